@@ -1,0 +1,1 @@
+"""Many independent queries: library regression and mutation scans."""

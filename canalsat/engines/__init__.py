@@ -1,0 +1,1 @@
+"""BDDs, cube families, CNF and budgets: the only code that imports dd or pysat."""

@@ -1,0 +1,1 @@
+"""Questions about the whole network: convergence, basins, attractors and control."""

@@ -1,0 +1,1 @@
+"""Primes, symmetry and measures of one automaton."""

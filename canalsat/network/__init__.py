@@ -1,0 +1,1 @@
+"""Rules, networks, patterns, targets and the plain simulator."""

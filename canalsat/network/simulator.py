@@ -1,0 +1,100 @@
+"""The plain simulator: it evaluates the rules as written, and shares nothing with the engines.
+
+That independence is why every counterexample is replayed here before it is reported.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeAlias
+
+from canalsat.network.expression import Expression, L
+from canalsat.network.model import Pattern
+
+State: TypeAlias = int
+"""A full state, with bit i for the simulator's i-th node."""
+
+_REMEMBERED_ROWS = 4096
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """The states that are visited once, then those that repeat. `cycle` is empty if cut short."""
+
+    transient: tuple[State, ...]
+    cycle: tuple[State, ...]
+
+    def settles(self, inside: Callable[[State], int]) -> int | None:
+        """The first step from which it stays `inside` for ever, or None if there is none."""
+        if not all(map(inside, self.cycle)):
+            return None
+        step = len(self.transient)
+        while step and inside(self.transient[step - 1]):
+            step -= 1
+        return step
+
+
+class Simulator:
+    """Runs the synchronous dynamics of `updates`, which must cover every node that they read."""
+
+    def __init__(self, updates: Mapping[str, Expression]) -> None:
+        self.nodes = tuple(updates)
+        self._bit = {node: bit for bit, node in enumerate(self.nodes)}
+        self._rules = [
+            (1 << self._bit[node], self.mask(rule.inputs), self.predicate(rule))
+            for node, rule in updates.items()
+        ]
+
+    def mask(self, nodes: Iterable[str]) -> State:
+        """The state in which just these nodes are on."""
+        return sum(1 << self._bit[node] for node in nodes)
+
+    def pack(self, states: Pattern) -> State:
+        """The state with these nodes on; nodes that are not mentioned are off."""
+        return self.mask(node for node in self.nodes if states.get(node))
+
+    def unpack(self, state: State) -> dict[str, int]:
+        return {node: state >> bit & 1 for node, bit in self._bit.items()}
+
+    def predicate(self, expression: Expression) -> Callable[[State], int]:
+        """The expression as a function of packed states."""
+        bits = [self._bit[name] for name in expression.inputs]
+
+        @lru_cache(_REMEMBERED_ROWS)
+        def value(state: State) -> int:
+            return expression.evaluate([state >> bit & 1 for bit in bits], 0) & 1
+
+        return value
+
+    def step(self, state: State) -> State:
+        return sum([bit for bit, reads, rule in self._rules if rule(state & reads)])
+
+    def run(self, state: State, max_steps: int | None = None) -> Trajectory:
+        """Follow a state until it repeats, or for `max_steps`."""
+        seen: dict[State, int] = {}
+        while state not in seen:
+            if len(seen) == max_steps:
+                return Trajectory(tuple(seen), ())
+            seen[state] = len(seen)
+            state = self.step(state)
+        visited = tuple(seen)
+        return Trajectory(visited[: seen[state]], visited[seen[state] :])
+
+
+def step_lanes(updates: Mapping[str, Expression], lanes: Mapping[str, L], false: L) -> dict[str, L]:
+    """One step of many states at once: each node's value is a bit vector, one bit a state."""
+    return {
+        node: rule.evaluate([lanes[name] for name in rule.inputs], false)
+        for node, rule in updates.items()
+    }
+
+
+def upstream(updates: Mapping[str, Expression], nodes: Iterable[str]) -> dict[str, Expression]:
+    """The updates of `nodes` and of all that can influence them: a network in its own right."""
+    found = set(nodes)
+    pending = list(found)
+    while pending:
+        fresh = set(updates[pending.pop()].inputs) - found
+        found |= fresh
+        pending += fresh
+    return {node: rule for node, rule in updates.items() if node in found}

@@ -1,0 +1,1 @@
+"""The dynamics canalization map (DCM), its unfolding and its pathway modules."""
