@@ -8,16 +8,94 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from canalsat.formats.loading import load as load
-    from canalsat.formats.loading import models as models
+    from canalsat.batch.regress import regress
+    from canalsat.batch.scan import scan
+    from canalsat.formats.building import from_rules, from_string, from_tables
+    from canalsat.formats.conversion import convert
+    from canalsat.formats.loading import load, models
+    from canalsat.macro.attractors import attractors
+    from canalsat.macro.basin import basin
+    from canalsat.macro.check import check
+    from canalsat.macro.disrupt import disrupt
+    from canalsat.macro.mcs import mcs
+    from canalsat.macro.power import power
+    from canalsat.macro.verify import verify
+    from canalsat.micro.canalization import schemata
+    from canalsat.network.errors import InputError, InternalError, OutOfBudgetError
+    from canalsat.network.model import Network
+    from canalsat.threshold.graphs import dcm, effective_graph
+    from canalsat.threshold.modules import modules
+    from canalsat.threshold.unfolding import unfold
+    from canalsat.views.figures.saving import plot
+    from canalsat.views.html import to_html
+    from canalsat.views.page import to_json, to_text
+    from canalsat.views.report import report
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "InternalError",
+    "Network",
+    "OutOfBudgetError",
+    "attractors",
+    "basin",
+    "check",
+    "convert",
+    "dcm",
+    "disrupt",
+    "effective_graph",
+    "from_rules",
+    "from_string",
+    "from_tables",
+    "load",
+    "mcs",
+    "models",
+    "modules",
+    "plot",
+    "power",
+    "regress",
+    "report",
+    "scan",
+    "schemata",
+    "to_html",
+    "to_json",
+    "to_text",
+    "unfold",
+    "verify",
+]
 
 _HOMES = {
     "load": "formats.loading",
     "models": "formats.loading",
+    "convert": "formats.conversion",
+    "from_string": "formats.building",
+    "from_rules": "formats.building",
+    "from_tables": "formats.building",
+    "Network": "network.model",
+    "InputError": "network.errors",
+    "InternalError": "network.errors",
+    "OutOfBudgetError": "network.errors",
+    "schemata": "micro.canalization",
+    "dcm": "threshold.graphs",
+    "effective_graph": "threshold.graphs",
+    "unfold": "threshold.unfolding",
+    "modules": "threshold.modules",
+    "verify": "macro.verify",
+    "basin": "macro.basin",
+    "attractors": "macro.attractors",
+    "mcs": "macro.mcs",
+    "power": "macro.power",
+    "disrupt": "macro.disrupt",
+    "check": "macro.check",
+    "scan": "batch.scan",
+    "regress": "batch.regress",
+    "report": "views.report",
+    "plot": "views.figures.saving",
+    "to_html": "views.html",
+    "to_json": "views.page",
+    "to_text": "views.page",
 }
-__all__ = ["load", "models"]
 
 
 def __getattr__(name: str) -> object:

@@ -1,8 +1,12 @@
+import json
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from canalsat.cli.main import run
 
 settings.register_profile(
     "quick",
@@ -22,3 +26,25 @@ def corpus():
     if not os.environ.get("CANALSAT_CORPUS"):
         pytest.skip("CANALSAT_CORPUS is not set")
     return Path(os.environ["CANALSAT_CORPUS"]).resolve()
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command line in this process: `cli("basin", "spn", "--to", "wild-type")`."""
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        return Outcome(status, *capsys.readouterr())
+
+    return call

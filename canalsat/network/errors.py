@@ -2,6 +2,9 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+Resource: TypeAlias = Literal["time", "memory"]
 
 
 class InputError(ValueError):
@@ -10,6 +13,14 @@ class InputError(ValueError):
 
 class OutOfBudgetError(RuntimeError):
     """Time or memory ran out before there was any partial result to return."""
+
+    def __init__(self, resource: Resource) -> None:
+        super().__init__(resource)
+        self.resource: Resource = resource
+
+    def __str__(self) -> str:
+        option = "--timeout" if self.resource == "time" else "--max-memory"
+        return f"Out of {self.resource}. A larger {option} may get further."
 
 
 class InternalError(RuntimeError):

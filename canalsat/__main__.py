@@ -1,0 +1,5 @@
+"""`python -m canalsat`."""
+
+from canalsat.cli.main import main
+
+main()

@@ -1,0 +1,97 @@
+"""The `canalsat` program: its commands, and the exit status of each kind of failure."""
+
+import io
+import os
+import sys
+import traceback
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+import canalsat
+from canalsat.cli.running import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, OUT_OF_BUDGET
+from canalsat.cli.status import status_line
+from canalsat.engines import progress
+from canalsat.network.errors import InputError, OutOfBudgetError
+
+COMMANDS = (
+    *("verify", "basin", "attractors"),
+    *("schemata", "dcm", "unfold", "modules"),
+    *("mcs", "power", "disrupt", "scan"),
+    *("regress", "report", "check", "convert", "models"),
+)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _name in COMMANDS:
+    if find_spec(f"canalsat.cli.{_name}"):
+        app.command(_name)(getattr(import_module(f"canalsat.cli.{_name}"), _name))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"canalsat {canalsat.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Exact canalization, basins and minimal configurations of Boolean networks.
+
+    Try: canalsat basin spn --to wild-type
+    """
+
+
+def _fail(status: int, message: str) -> int:
+    status_line.clear()
+    typer.echo(message, err=True)
+    return status
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit status."""
+    try:
+        with progress.listening(status_line):
+            app(arguments, prog_name="canalsat")
+    except SystemExit as end:
+        status_line.clear()
+        return int(end.code or 0)
+    except InputError as error:
+        return _fail(BAD_INPUT, f"Error: {error}")
+    except OutOfBudgetError as error:
+        return _fail(OUT_OF_BUDGET, str(error))
+    except MemoryError:
+        return _fail(OUT_OF_BUDGET, str(OutOfBudgetError("memory")))
+    except KeyboardInterrupt:
+        return _fail(INTERRUPTED, "Interrupted.")
+    except Exception as error:
+        if os.environ.get("CANALSAT_DEBUG"):
+            traceback.print_exc()
+        return _fail(
+            INTERNAL_ERROR,
+            f"Internal error: {error or type(error).__name__}\nThis is a fault in canalsat, not "
+            "an answer. Please report it, with the output under CANALSAT_DEBUG=1.",
+        )
+    return 0
+
+
+def main() -> None:
+    sys.set_int_max_str_digits(0)
+    # canalsat does no dense linear algebra, and BLAS threads eat address space under `ulimit -v`.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))

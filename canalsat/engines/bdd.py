@@ -1,0 +1,217 @@
+"""Binary decision diagrams on dd: CUDD where its wheel exists, dd's pure Python elsewhere.
+
+`CANALSAT_BDD=python` forces the pure Python back end, so that one test suite covers both.
+"""
+
+import logging
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache, lru_cache
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, Protocol, Self
+
+from canalsat.engines.diagram import Branch, Diagram
+from canalsat.network.expression import Expression
+from canalsat.network.model import Pattern
+
+HAS_CUDD = os.environ.get("CANALSAT_BDD") != "python" and find_spec("dd.cudd") is not None
+_dd: Any = import_module("dd.cudd" if HAS_CUDD else "dd.autoref")
+if not HAS_CUDD:
+    logging.getLogger("canalsat").warning(
+        "Note: using pure Python BDDs instead of CUDD. The answers are the same, but slower."
+    )
+
+_FIXED_ORDER_INPUTS = 16
+"""Up to here a rule's BDD is small in any order, and a fresh manager costs more than it saves."""
+
+
+class Bdd(Protocol):
+    """A function in a `Manager`. `low` and `high` ignore `negated`; see `cofactors`."""
+
+    level: int
+    var: str | None
+    negated: bool
+    low: Self
+    high: Self
+
+    def __and__(self, other: Self, /) -> Self: ...
+    def __or__(self, other: Self, /) -> Self: ...
+    def __invert__(self) -> Self: ...
+    def __le__(self, other: Self, /) -> bool: ...
+    def __len__(self) -> int: ...
+    def __int__(self) -> int: ...
+
+
+def cofactors(function: Bdd) -> tuple[Bdd, Bdd]:
+    """The function with its top variable off, and with it on."""
+    if function.negated:
+        return ~function.low, ~function.high
+    return function.low, function.high
+
+
+def allow_recursion_over(variables: int) -> None:
+    """Make room for Python functions that recurse a few frames for each variable."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 8 * variables + 1000))
+
+
+class Manager:
+    """A dd manager whose variables are node names. Use a fresh one for each unrelated query."""
+
+    def __init__(
+        self, names: Iterable[str] = (), *, reorder: bool = True, small: bool = False
+    ) -> None:
+        sizes = (2**26, 2**12) if small else (2**29, 2**16)
+        self._dd: Any = _dd.BDD(*sizes) if HAS_CUDD else _dd.BDD()
+        self._dd.configure(reordering=reorder)
+        self._code: dict[str, str] = {}
+        self._name: dict[str, str] = {}
+        self.true: Bdd = self._dd.true
+        self.false: Bdd = self._dd.false
+        for name in names:
+            self.var(name)
+
+    def var(self, name: str) -> Bdd:
+        """The variable of a node, added at the bottom of the order if it is new."""
+        if name not in self._code:
+            code = self._code[name] = f"x{len(self._code)}"
+            self._name[code] = name
+            self._dd.add_var(code)
+            if not HAS_CUDD:
+                allow_recursion_over(len(self._code))
+        variable: Bdd = self._dd.var(self._code[name])
+        return variable
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        """The variables from the top level down, as they stand now."""
+        return tuple(self._name[self._dd.var_at_level(level)] for level in range(len(self._code)))
+
+    @contextmanager
+    def fixed_order(self) -> Iterator[None]:
+        """Suspend reordering, as any walk by level must."""
+        before = self._dd.configure(reordering=False)["reordering"]
+        try:
+            yield
+        finally:
+            self._dd.configure(reordering=before)
+
+    def reorder(self) -> None:
+        """Sift the variables now."""
+        _dd.reorder(self._dd)
+
+    def choose(self, condition: Bdd, then: Bdd, otherwise: Bdd) -> Bdd:
+        chosen: Bdd = self._dd.ite(condition, then, otherwise)
+        return chosen
+
+    def build(self, rule: Expression | Diagram, values: Mapping[str, Bdd] | None = None) -> Bdd:
+        """The BDD of a rule, with `values` in place of its inputs if they are given."""
+        inputs = [self.var(name) if values is None else values[name] for name in rule.inputs]
+        if isinstance(rule, Diagram):
+            return rule.fold(inputs, self._dd.ite, self.false, self.true)
+        return rule.evaluate(inputs, self.false)
+
+    def cube(self, states: Pattern) -> Bdd:
+        cube = self.true
+        for name, state in reversed(list(states.items())):
+            cube &= self.var(name) if state else ~self.var(name)
+        return cube
+
+    def compose(self, function: Bdd, values: Mapping[str, Bdd]) -> Bdd:
+        """Substitute functions for variables, all at once."""
+        return self._let(function, values)
+
+    def restrict(self, function: Bdd, states: Pattern) -> Bdd:
+        return self._let(function, {name: bool(state) for name, state in states.items()})
+
+    def _let(self, function: Bdd, values: Mapping[str, Bdd | bool]) -> Bdd:
+        coded = {self._code[name]: value for name, value in values.items() if name in self._code}
+        result: Bdd = self._dd.let(coded, function) if coded else function
+        return result
+
+    def exists(self, names: Iterable[str], function: Bdd) -> Bdd:
+        codes = [self._code[name] for name in names if name in self._code]
+        result: Bdd = self._dd.exist(codes, function)
+        return result
+
+    def simplify(self, function: Bdd, care: Bdd) -> Bdd:
+        """A function, usually a smaller one, that agrees with `function` wherever `care` holds."""
+        result: Bdd = _dd.restrict(function, care) if HAS_CUDD else function
+        return result
+
+    def support(self, function: Bdd) -> list[str]:
+        """The variables that matter to a function, in order of declaration."""
+        codes = sorted(self._dd.support(function), key=lambda code: int(code[1:]))
+        return [self._name[code] for code in codes]
+
+    def pick(self, function: Bdd) -> dict[str, int]:
+        """A partial configuration inside a function that is not false."""
+        states = {}
+        while function.var is not None:
+            off, on = cofactors(function)
+            state = states[self._name[function.var]] = int(off == self.false)
+            function = on if state else off
+        return states
+
+    def count(self, function: Bdd, variables: int) -> int:
+        """How many states of `variables` nodes, its support among them, satisfy the function.
+
+        dd's own count is a float, and wrong past 2^53.
+        """
+        allow_recursion_over(len(self._code))
+        everything = 1 << variables
+        return _count(function, {int(self.true): everything, int(self.false): 0}, everything)
+
+    def diagram(self, function: Bdd) -> Diagram:
+        allow_recursion_over(len(self._code))
+        branches: list[Branch] = []
+        root = _export(function, {int(self.false): 0, int(self.true): 1}, branches)
+        return Diagram.of(self.order, branches, root)
+
+
+# These two are not closures, because a recursive closure is a reference cycle, and dd fails an
+# assertion when its nodes outlive their manager.
+def _count(function: Bdd, counts: dict[int, int], everything: int) -> int:
+    key = int(function)
+    count = counts.get(key)
+    if count is None:
+        off = _count(function.low, counts, everything)
+        count = (off + _count(function.high, counts, everything)) >> 1
+        count = counts[key] = everything - count if function.negated else count
+    return count
+
+
+def _export(function: Bdd, references: dict[int, int], branches: list[Branch]) -> int:
+    key = int(function)
+    if key not in references:
+        off, on = cofactors(function)
+        branch = _export(off, references, branches), _export(on, references, branches)
+        branches.append((function.level, *branch))
+        references[key] = len(branches) + 1
+    return references[key]
+
+
+@cache
+def _shared_manager() -> Manager:
+    return Manager(map(str, range(_FIXED_ORDER_INPUTS)), reorder=False, small=True)
+
+
+@lru_cache(maxsize=4096)
+def _numbered_diagram(rule: Expression) -> Diagram:
+    if len(rule.inputs) <= _FIXED_ORDER_INPUTS:
+        manager = _shared_manager()
+    else:
+        manager = Manager(rule.inputs, small=True)
+    return manager.diagram(manager.build(rule))
+
+
+def automaton(rule: Expression) -> Diagram:
+    """The BDD of a rule. Rules that differ only in their inputs' names are built once."""
+    names = {str(position): name for position, name in enumerate(rule.inputs)}
+    return _numbered_diagram(Expression(tuple(names), rule.gates, rule.root)).renamed(names)
+
+
+def automata(updates: Mapping[str, Expression]) -> dict[str, Diagram]:
+    return {node: automaton(rule) for node, rule in updates.items()}
