@@ -204,7 +204,10 @@ def _numbered_diagram(rule: Expression) -> Diagram:
         manager = _shared_manager()
     else:
         manager = Manager(rule.inputs, small=True)
-    return manager.diagram(manager.build(rule))
+    function = manager.build(rule)
+    if len(rule.inputs) > _FIXED_ORDER_INPUTS and len(function) > 4 * len(rule.inputs):
+        manager.reorder()
+    return manager.diagram(function)
 
 
 def automaton(rule: Expression) -> Diagram:

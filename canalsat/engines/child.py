@@ -74,7 +74,8 @@ class Child:
         def read() -> None:
             try:
                 while True:
-                    inbox.put((self, *pickle.load(self._pipe)))
+                    kind, payload = pickle.load(self._pipe)
+                    inbox.put((self, kind, payload))
             except MemoryError:
                 inbox.put((self, "memory", None))
             except Exception:

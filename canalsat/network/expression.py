@@ -15,6 +15,7 @@ from typing import Protocol, Self, TypeAlias, TypeVar
 Wire: TypeAlias = int
 FALSE: Wire = 0
 TRUE: Wire = 1
+_MANY_GATES = 64
 
 
 class Logic(Protocol):
@@ -57,12 +58,21 @@ class Expression:
         wires = [false, ~false]
         for value in values:
             wires += (value, ~value)
+        # Dead intermediate values fill memory as arrays, and as BDDs they slow reordering tenfold.
+        last_reader = self._last_readers() if len(self.gates) > _MANY_GATES else None
         for gate in self.gates:
             value = wires[gate[0]]
             for operand in gate[1:]:
                 value = value & wires[operand]
             wires += (value, ~value)
+            if last_reader:
+                for operand in gate:
+                    if last_reader[operand >> 1] is gate:
+                        wires[operand] = wires[operand ^ 1] = false
         return wires[self.root]
+
+    def _last_readers(self) -> dict[int, tuple[Wire, ...]]:
+        return {operand >> 1: gate for gate in self.gates for operand in gate}
 
     def __call__(self, state: Mapping[str, int]) -> int:
         """The value, 0 or 1, in a state that gives every input."""

@@ -1,0 +1,218 @@
+"""A network unrolled in time as clauses, on an incremental SAT solver.
+
+A rule is encoded by its primes to on and to off, which gives unit propagation the strength of the
+DCM; one with many primes gets a multiplexer for each BDD node instead. Only what a query reads is
+encoded, constants are folded, and equal gates are shared, so a settled node costs nothing.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import TypeAlias
+
+from pysat.solvers import Solver
+
+from canalsat.engines.bdd import Manager
+from canalsat.engines.cubes import Cubes
+from canalsat.engines.diagram import Diagram
+from canalsat.network.expression import Expression
+from canalsat.network.model import Pattern
+
+Literal: TypeAlias = int
+TRUE: Literal = 1
+FALSE: Literal = -1
+
+_PRIMES_UP_TO_BRANCHES = 24
+_CLAUSES_PER_BRANCH = 6
+
+
+class _Gate:
+    """A rule without its inputs' names, and the clauses that tie its output to its inputs."""
+
+    def __init__(self, diagram: Diagram) -> None:
+        self.diagram = diagram
+        self._restricted: dict[tuple[int, ...], tuple[_Gate, list[int]]] = {}
+        self.primes = _few_primes(diagram)
+
+    def restricted(self, constants: tuple[int, ...]) -> "tuple[_Gate, list[int]]":
+        """The gate left when inputs marked TRUE or FALSE are fixed, and the positions it reads."""
+        if constants not in self._restricted:
+            known = {str(i): int(value == TRUE) for i, value in enumerate(constants) if value}
+            rest = self.diagram.restrict(known)
+            self._restricted[constants] = _gate(rest), [int(name) for name in rest.inputs]
+        return self._restricted[constants]
+
+
+def _gate(diagram: Diagram) -> _Gate:
+    names = tuple(map(str, range(len(diagram.inputs))))
+    return _shared_gate(Diagram(names, diagram.branches, diagram.root))
+
+
+@cache
+def _shared_gate(diagram: Diagram) -> _Gate:
+    return _Gate(diagram)
+
+
+@cache
+def _prime_store() -> tuple[Manager, Cubes]:
+    names = tuple(map(str, range(_PRIMES_UP_TO_BRANCHES)))
+    return Manager(names, reorder=False, small=True), Cubes(names)
+
+
+def _few_primes(diagram: Diagram) -> list[list[tuple[int, int]]] | None:
+    """For each prime, a clause as (position, sign) pairs; position -1 is the output."""
+    if len(diagram.branches) > _PRIMES_UP_TO_BRANCHES:
+        return None
+    manager, store = _prime_store()
+    function = manager.build(diagram)
+    families = {1: store.primes(manager, function), -1: store.primes(manager, ~function)}
+    if sum(map(store.count, families.values())) > _CLAUSES_PER_BRANCH * len(diagram.branches):
+        return None
+    return [
+        [*((int(name), 1 - 2 * state) for name, state in prime.items()), (-1, sign)]
+        for sign, family in families.items()
+        for prime in store.cubes(family)
+    ]
+
+
+class Formula:
+    """Gates on one solver. Every method that returns a literal defines it in both directions."""
+
+    def __init__(self) -> None:
+        self._solver = Solver(name="cadical195")
+        self._variables = TRUE
+        self._shared: dict[object, Literal] = {}
+        self._model: Sequence[Literal] = ()
+        self.require([TRUE])
+
+    def fresh(self) -> Literal:
+        self._variables += 1
+        return self._variables
+
+    def require(self, clause: Sequence[Literal]) -> None:
+        """From now on, at least one of these literals is true."""
+        self._solver.add_clause(clause)
+
+    def all(self, literals: Iterable[Literal]) -> Literal:
+        operands = frozenset(literals) - {TRUE}
+        if FALSE in operands or len(operands) < 2:
+            return FALSE if FALSE in operands else next(iter(operands), TRUE)
+        if operands not in self._shared:
+            output = self._shared[operands] = self.fresh()
+            for operand in operands:
+                self.require([-output, operand])
+            self.require([output, *(-operand for operand in operands)])
+        return self._shared[operands]
+
+    def any(self, literals: Iterable[Literal]) -> Literal:
+        return -self.all(-literal for literal in literals)
+
+    def choose(self, condition: Literal, then: Literal, otherwise: Literal) -> Literal:
+        if then in (otherwise, TRUE, FALSE) or abs(otherwise) == TRUE or abs(condition) == TRUE:
+            if then == otherwise:
+                return then
+            if TRUE in (then, otherwise):
+                return self.any((condition, otherwise) if then == TRUE else (-condition, then))
+            return self.any([self.all([condition, then]), self.all([-condition, otherwise])])
+        key = (condition, then, otherwise)
+        if key not in self._shared:
+            output = self._shared[key] = self.fresh()
+            for sign in (1, -1):
+                self.require([-condition, -sign * then, sign * output])
+                self.require([condition, -sign * otherwise, sign * output])
+                self.require([-sign * then, -sign * otherwise, sign * output])
+        return self._shared[key]
+
+    def equal(self, first: Literal, second: Literal) -> Literal:
+        if abs(first) == abs(second):
+            return TRUE if first == second else FALSE
+        return self.choose(first, second, -second)
+
+    def expression(self, expression: Expression, inputs: Iterable[Literal]) -> Literal:
+        wires = [FALSE, TRUE]
+        for literal in inputs:
+            wires += (literal, -literal)
+        for gate in expression.gates:
+            literal = self.all([wires[operand] for operand in gate])
+            wires += (literal, -literal)
+        return wires[expression.root]
+
+    def rule(self, gate: _Gate, inputs: list[Literal]) -> Literal:
+        if TRUE in inputs or FALSE in inputs:
+            gate, read = gate.restricted(tuple([x if abs(x) == TRUE else 0 for x in inputs]))
+            inputs = [inputs[position] for position in read]
+        if gate.primes is None or len(inputs) < 2:
+            return gate.diagram.fold(inputs, self.choose, FALSE, TRUE)
+        key = (gate, *inputs)
+        if key not in self._shared:
+            self._shared[key] = self.fresh()
+            wires = [*inputs, self._shared[key]]
+            for clause in gate.primes:
+                self._solver.add_clause([sign * wires[position] for position, sign in clause])
+        return self._shared[key]
+
+    def solve(self, assumptions: Sequence[Literal]) -> bool:
+        """Whether the assumptions can all hold. If so `value` reads how; if not `core` says why."""
+        satisfiable: bool = self._solver.solve(assumptions=assumptions)
+        self._model = self._solver.get_model() if satisfiable else ()
+        return satisfiable
+
+    def value(self, literal: Literal) -> int:
+        variable = abs(literal)
+        is_on = variable <= len(self._model) and self._model[variable - 1] > 0
+        return int(is_on == (literal > 0))
+
+    def core(self) -> set[Literal]:
+        """Assumptions of the last call that are contradictory without the others."""
+        return set(self._solver.get_core() or ())
+
+
+class Unrolling:
+    """The states of a network at steps 0, 1, 2, ... from any completion of `known`."""
+
+    def __init__(self, rules: Mapping[str, Diagram], known: Pattern | None = None) -> None:
+        self.formula = Formula()
+        self._inputs = {node: rule.inputs for node, rule in rules.items()}
+        self._gates = {node: _gate(rule) for node, rule in rules.items()}
+        fixed = {node: TRUE if state else FALSE for node, state in (known or {}).items()}
+        self._steps = [{node: fixed.get(node) or self.formula.fresh() for node in rules}]
+
+    def literals(self, nodes: Sequence[str], step: int) -> list[Literal]:
+        """For each node, the literal that says it is on at this step."""
+        self._steps += [{} for _ in range(len(self._steps), step + 1)]
+        missing: list[list[str]] = []
+        wanted: Iterable[str] = nodes
+        while absent := [node for node in wanted if node not in self._steps[step - len(missing)]]:
+            missing.append(absent)
+            wanted = dict.fromkeys(name for node in absent for name in self._inputs[node])
+        for time, absent in enumerate(reversed(missing), step - len(missing) + 1):
+            before, now = self._steps[time - 1], self._steps[time]
+            for node in absent:
+                inputs = [before[name] for name in self._inputs[node]]
+                now[node] = self.formula.rule(self._gates[node], inputs)
+        return [self._steps[step][node] for node in nodes]
+
+    def states(self, pattern: Pattern, step: int = 0) -> list[Literal]:
+        """For each node of a pattern, the literal that says it has that state at this step."""
+        literals = self.literals(list(pattern), step)
+        return [x if state else -x for x, state in zip(literals, pattern.values(), strict=True)]
+
+    def holds(self, condition: Expression, step: int) -> Literal:
+        return self.formula.expression(condition, self.literals(condition.inputs, step))
+
+    def repeats(self, step: int, period: int) -> Literal:
+        """The literal that says the whole state at `step` comes back `period` steps later."""
+        nodes = list(self._inputs)
+        now, later = self.literals(nodes, step), self.literals(nodes, step + period)
+        return self.formula.all(map(self.formula.equal, now, later))
+
+    def find(self, assumptions: Sequence[Literal]) -> dict[str, int] | None:
+        """An initial state under which the assumptions hold, or None if there is none."""
+        if not self.formula.solve(assumptions):
+            return None
+        return {node: self.formula.value(literal) for node, literal in self._steps[0].items()}
+
+
+def is_tautology(expression: Expression) -> bool:
+    formula = Formula()
+    inputs = [formula.fresh() for _ in expression.inputs]
+    return not formula.solve([-formula.expression(expression, inputs)])

@@ -1,0 +1,215 @@
+"""Unbounded convergence by SAT, refined by counterexamples.
+
+The proof is always the same: every completion is in a *trap* by step T, where a trap is a part of
+the target that no trajectory leaves. When the solver finds a completion that is not, the plain
+simulator follows it. Either it ends outside the target, which refutes the claim, or it shows that
+T was too small or the trap too narrow. No depth limit is involved.
+
+Two kinds of trap take turns, each with growing effort:
+
+- the attractors met so far, which suits few attractors;
+- the states that stay for k steps in the target and in what those attractors have in common. That
+  this is a trap is shown by k-induction (Sheeran, Singh & Stålmarck, FMCAD 2000), which for a
+  deterministic system always succeeds for some k. It suits targets with very many attractors.
+
+Showing instead that every trajectory repeats needs the least common multiple of all periods.
+"""
+
+import random
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+from canalsat.engines import progress
+from canalsat.engines.bdd import automata
+from canalsat.engines.cnf import Literal, Unrolling
+from canalsat.engines.diagram import Diagram
+from canalsat.network.errors import InternalError
+from canalsat.network.expression import Expression
+from canalsat.network.model import Pattern
+from canalsat.network.simulator import Simulator, State, upstream
+
+_SIMULATE_UP_TO_UNKNOWNS = 2
+_SHALLOW_STEPS = 64
+
+
+@dataclass(frozen=True)
+class Trap:
+    """The states that stay in the target and in one of `cubes` for `window` steps running.
+
+    No trajectory leaves it, and the pattern last proved is in it by step `horizon`.
+    """
+
+    cubes: tuple[Pattern, ...]
+    window: int
+    horizon: int
+
+
+class Prover:
+    """Decides convergence to one target for any number of patterns, reusing what it learns.
+
+    It sees only `nodes`, those that can influence the target, and returns states over them.
+    `known` is built into the formula, so every pattern asked about must include it.
+    """
+
+    def __init__(
+        self,
+        updates: Mapping[str, Expression],
+        target: Expression,
+        known: Pattern | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.updates = upstream(updates, target.inputs)
+        self.nodes = tuple(self.updates)
+        self.needed: Pattern = {}
+        """Part of the pattern last proved that converges by itself."""
+        self._target = target
+        self._known = self._relevant(known or {})
+        self._simulator = Simulator(self.updates)
+        self._inside = self._simulator.predicate(target)
+        self._random = random.Random(seed)
+        self._recurrent: set[State] = set()
+        self._attractors = 0
+        self._always_on = self._always_off = self._simulator.mask(self.nodes)
+        self._horizon = 0
+        self._window = 1
+        self._effort = 4
+        self._inductive = False
+        self._is_trap = False
+        self._slowest = 0
+
+    @cached_property
+    def rules(self) -> dict[str, Diagram]:
+        return automata(self.updates)
+
+    @cached_property
+    def unrolling(self) -> Unrolling:
+        return Unrolling(self.rules, self._known)
+
+    @cached_property
+    def _from_anywhere(self) -> Unrolling:
+        return Unrolling(self.rules)
+
+    @property
+    def trap(self) -> Trap:
+        if self._inductive:
+            on, off = map(self._simulator.unpack, (self._always_on, self._always_off))
+            common = {node: on[node] for node in self.nodes if on[node] or off[node]}
+            return Trap((common,), self._window, self._horizon)
+        return Trap(tuple(map(self._simulator.unpack, sorted(self._recurrent))), 1, self._horizon)
+
+    def escape(self, pattern: Pattern, within: int | None = None, tries: int = 0) -> Pattern | None:
+        """A completion that does not converge (in time), or None: a proof that there is none.
+
+        `tries` random completions are simulated before the solver is asked.
+        """
+        self.needed = pattern = self._relevant(pattern)
+        self._slowest = 0
+        unknown = [node for node in self.nodes if node not in pattern]
+        exhaustive = len(unknown) <= _SIMULATE_UP_TO_UNKNOWNS
+        for states in product((0, 1), repeat=len(unknown)) if exhaustive else self._rows(tries):
+            state = {**dict(zip(unknown, states, strict=False)), **pattern}
+            if not self._follow(state, within):
+                return state
+        if exhaustive:
+            return None
+        if within is not None and within <= _SHALLOW_STEPS:
+            if late := self._outside(pattern, range(within, within + 1)):
+                return late
+        if stray := self._stray(pattern, within):
+            return stray
+        if within is None:
+            return None
+        self.needed = pattern
+        return self._outside(pattern, range(within, self._horizon))
+
+    def steps(self, pattern: Pattern) -> int:
+        """The least T from which every completion is inside. Call after `escape` found none."""
+        pattern = self._relevant(pattern)
+        if len(self.nodes) - len(pattern) > _SIMULATE_UP_TO_UNKNOWNS:
+            horizon = self._horizon
+            while late := self._outside(pattern, range(self._slowest, horizon)):
+                before = self._slowest
+                if not self._follow(late, None) or self._slowest == before:
+                    raise InternalError("the solver and the simulator disagree on a trajectory")
+        return self._slowest
+
+    def _relevant(self, pattern: Pattern) -> Pattern:
+        return {node: state for node, state in pattern.items() if node in self.updates}
+
+    def _rows(self, count: int) -> Iterator[list[int]]:
+        for _ in range(count):
+            yield self._random.choices((0, 1), k=len(self.nodes))
+
+    def _outside(self, pattern: Pattern, steps: range) -> Pattern | None:
+        """A completion that is outside the target at one of these steps."""
+        if not steps:
+            return None
+        inside = self.unrolling.formula.all(self.unrolling.holds(self._target, t) for t in steps)
+        return self.unrolling.find([*self.unrolling.states(pattern), -inside])
+
+    def _stray(self, pattern: Pattern, within: int | None) -> Pattern | None:
+        """A completion that never reaches a trap; or None, with `trap` one that all reach."""
+        assumed = self.unrolling.states(pattern)
+        while True:
+            self._choose_trap()
+            trap = self.trap
+            progress.report(f"SAT: looking for a state that is not trapped by step {trap.horizon}")
+            trapped = self._trapped(self.unrolling, trap, trap.horizon)
+            state = self.unrolling.find([*assumed, -trapped])
+            if state is None:
+                core = self.unrolling.formula.core()
+                self.needed = {
+                    node: pattern[node]
+                    for node, literal in zip(pattern, assumed, strict=True)
+                    if literal in core or node in self._known
+                }
+                return None
+            attractors = self._attractors
+            if not self._follow(state, within):
+                return state
+            if (attractors, trap.horizon) == (self._attractors, self._horizon):
+                raise InternalError("the solver and the simulator disagree on a trajectory")
+
+    def _trapped(self, unrolling: Unrolling, trap: Trap, step: int) -> Literal:
+        formula = unrolling.formula
+        conditions = []
+        for time in range(step, step + trap.window):
+            cubes = (formula.all(unrolling.states(cube, time)) for cube in trap.cubes)
+            conditions.append(formula.any(cubes))
+            if self._inductive:
+                conditions.append(unrolling.holds(self._target, time))
+        return formula.all(conditions)
+
+    def _choose_trap(self) -> None:
+        """Make `trap` a true trap, changing its kind whenever one has used up its effort."""
+        self._inductive |= self._attractors > self._effort
+        while self._inductive and not self._is_trap:
+            now, then = (self._trapped(self._from_anywhere, self.trap, step) for step in (0, 1))
+            self._is_trap = not self._from_anywhere.formula.solve([now, -then])
+            if not self._is_trap:
+                self._window *= 2
+                if self._window > 4 * self._effort:
+                    self._effort = 4 * max(self._effort, self._attractors)
+                    self._inductive = False
+
+    def _follow(self, state: Pattern, within: int | None) -> bool:
+        """Whether a state converges (in time). If so, widen the trap and horizon to include it."""
+        trajectory = self._simulator.run(self._simulator.pack(state))
+        steps = trajectory.settles(self._inside)
+        if steps is None or (within is not None and steps > within):
+            return False
+        self._slowest = max(self._slowest, steps)
+        if trajectory.cycle[0] not in self._recurrent:
+            self._attractors += 1
+            self._recurrent.update(trajectory.cycle)
+            for visited in trajectory.cycle:
+                if self._always_on & ~visited or self._always_off & visited:
+                    self._always_on &= visited
+                    self._always_off &= ~visited
+                    self._is_trap = False
+        if len(trajectory.transient) > self._horizon:
+            # Overshoot: a state that is just one step slower than the last is hard to find.
+            self._horizon = len(trajectory.transient) * 5 // 4
+        return True
