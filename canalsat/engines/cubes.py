@@ -39,6 +39,7 @@ class Cubes:
         self._counts = {EMPTY: 0, UNIT: 1}
         self._sizes: dict[Family, dict[int, int]] = {EMPTY: {}, UNIT: {0: 1}}
         self._of_size: dict[tuple[Family, int], Family] = {}
+        self._having: dict[tuple[Family, int], tuple[Family, Family, Family]] = {}
 
     def make(self, level: int, off: Family, on: Family, wild: Family) -> Family:
         if not (off or on):
@@ -134,6 +135,51 @@ class Cubes:
             parts = self.of_size(off, size - 1), self.of_size(on, size - 1)
             self._of_size[family, size] = self.make(level, *parts, self.of_size(wild, size))
         return self._of_size[family, size]
+
+    def below(self, family: Family) -> list[Family]:
+        """The family and its parts at every depth, less the two constants, parts first."""
+        found, pending = {EMPTY, UNIT}, [family]
+        while pending:
+            part = pending.pop()
+            if part not in found:
+                found.add(part)
+                pending += self.nodes[part][1:]
+        return sorted(found)[2:]
+
+    def having(self, family: Family, level: int) -> tuple[Family, Family, Family]:
+        """The cubes with off, on and a wildcard at any one level, each without that variable."""
+        top, off, on, wild = self.nodes[family]
+        if top >= level:
+            return self.split(family, level)
+        if (family, level) not in self._having:
+            parts = zip(*(self.having(part, level) for part in (off, on, wild)), strict=True)
+            zero, one, free = (self.make(top, *part) for part in parts)
+            self._having[family, level] = zero, one, free
+        return self._having[family, level]
+
+    def interchangeable(self, family: Family) -> list[list[int]]:
+        """The levels, in classes whose variables can swap without changing the family."""
+        paths = {family: 1}
+        uses = [[0, 0] for _ in self.order]
+        for part in reversed(self.below(family)):
+            level, *parts = self.nodes[part]
+            for child in parts:
+                paths[child] = paths.get(child, 0) + paths[part]
+            for state in (0, 1):
+                uses[level][state] += paths[part] * self.count(parts[state])
+        classes: list[list[int]] = []
+        for level, used in enumerate(uses):
+            alike = (levels for levels in reversed(classes) if uses[levels[0]] == used)
+            home = next((c for c in alike if self._can_swap(family, c[-1], level)), None)
+            if home:
+                home.append(level)
+            else:
+                classes.append([level])
+        return classes
+
+    def _can_swap(self, family: Family, first: int, second: int) -> bool:
+        table = [self.having(part, second) for part in self.having(family, first)]
+        return all(table[a][b] == table[b][a] for a, b in ((0, 1), (0, 2), (1, 2)))
 
     def cubes(self, family: Family) -> Iterator[dict[str, int]]:
         """Each cube in turn, without building the list."""
