@@ -38,3 +38,12 @@ def nodes_on(state: Pattern, limit: int = 40) -> str:
 def shorten(text: str, limit: int = 60) -> str:
     """A pattern or a target as it was given, cut to fit in a sentence."""
     return text if len(text) <= limit else f"{text[: limit - 3]}..."
+
+
+def state_space(network: Network, start: Pattern | None = None) -> str:
+    """ "the 2^56 states (56 free nodes + 4 held)", or of those the ones that fit `start`."""
+    held = f" + {len(network.holds)} held" if network.holds else ""
+    nodes = f"({plural(len(network.free), 'free node')}{held})"
+    if start:
+        return f"the 2^{len(network.free) - len(start)} states that fit the pattern {nodes}"
+    return f"the 2^{len(network.free)} states {nodes}"
