@@ -1,16 +1,22 @@
 """From a path or a bundled name to a network that is ready to analyse."""
 
+import os
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from canalsat.formats import bnet
-from canalsat.formats.pattern_file import apply_pattern_file
+from canalsat.formats.detection import format_named, read_model
+from canalsat.formats.limits import MAX_FILE_BYTES
 from canalsat.network.errors import InputError, suggest
 from canalsat.network.model import Network
 from canalsat.network.patterns import PatternLike, apply_holds
-from canalsat.network.text import read_text
+from canalsat.network.text import brief, decode, read_bytes, read_source
+
+# `os.path` answers no for a path that is too long or holds a NUL, where `Path` raises.
+# ruff: noqa: PTH110, PTH112, PTH113
 
 ModelLike: TypeAlias = Network | str | PathLike[str]
 """A model as the API takes it: a network, a path, or the name of a bundled model."""
@@ -24,16 +30,102 @@ def _bundled() -> dict[str, Path]:
 
 
 def load(model: str | PathLike[str], *, format: str | None = None) -> Network:
-    """Read a model file or a bundled model, with the pattern file beside it if there is one."""
+    """Read a model file or a bundled model, with the pattern file beside it if there is one.
+
+    The format is told from the content, unless `format` names it. What the reader has to warn
+    about is in the network's `notes`.
+    """
+    path = locate(model)
+    network = read_path(path, format_named(format) if format is not None else None)
+    if network.notes and path in _bundled().values():
+        network = replace(network, notes=())
+    beside = pattern_file_of(path)
+    if beside is None:
+        return network
+    from canalsat.formats.pattern_file import apply_pattern_file
+
+    return apply_pattern_file(network, beside)
+
+
+def locate(model: str | PathLike[str]) -> Path:
+    """The file or folder that MODEL means. A file wins over a bundled name, a folder does not."""
+    if not isinstance(model, str | PathLike) or not str(model):
+        raise InputError(f"{brief(model)} is no model. Give a path, or a bundled model's name.")
     path = Path(model)
-    if not path.is_file():
-        bundled = _bundled()
-        if str(model) not in bundled:
-            raise InputError(f"{model}: no such file or model.{suggest(str(model), bundled)}")
-        path = bundled[str(model)]
-    network = replace(bnet.read(read_text(path), str(path)), name=path.stem)
-    beside = path.with_suffix(".toml")
-    return apply_pattern_file(network, beside) if beside.is_file() else network
+    if os.path.exists(path) and not os.path.isdir(path):
+        return path
+    bundled = _bundled()
+    if isinstance(model, str) and model in bundled:
+        return bundled[model]
+    if os.path.isdir(path):
+        return path
+    near = list(bundled)
+    with suppress(OSError, ValueError):
+        near += [str(other) for other in islice(path.parent.iterdir(), 2000)]
+    hint = suggest(str(model), near) or " Check the path; `canalsat models` lists the names."
+    raise InputError(f"{str(model)[:300]}: no such file or model.{hint}")
+
+
+def pattern_file_of(path: Path) -> Path | None:
+    """`m.bnet.toml` or else `m.toml`. The first is for models that share a stem and no more."""
+    path = path if path.name not in ("", "..") else path.resolve()
+    names = [f"{path.name}.toml", f"{path.stem}.toml"]
+    beside = (path.parent / name for name in names)
+    return next((file for file in beside if os.path.isfile(file)), None)
+
+
+def read_path(path: Path, format: str | None = None) -> Network:
+    """The network in a file, a zip or a folder, without its pattern file."""
+    if path.is_dir():
+        from canalsat.formats.bundles import read_folder
+
+        return replace(read_folder(path), name=path.resolve().name)
+    if path.suffix.lower() == ".toml" and format is None:
+        raise InputError(f"{path}: this is a pattern file. Give the model that it stands beside.")
+    data = read_bytes(path, MAX_FILE_BYTES)
+    externals = path.parent / path.name.replace("expressions", "external_components")
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        from canalsat.formats.bundles import read_zip
+
+        network = read_zip(data, str(path), format)
+    elif "expressions.ALL" in path.name and format in (None, "cell-collective"):
+        from canalsat.formats import cell_collective
+
+        listed = read_source(externals) if externals.is_file() else None
+        network = cell_collective.read(read_source(path).text, str(path), listed)
+    else:
+        network = read_model(decode(data, path), str(path), format)
+    return replace(
+        network, name=path.stem, notes=(*network.notes, *_code_page(network, path, data))
+    )
+
+
+def _code_page(network: Network, path: Path, data: bytes) -> list[str]:
+    """A warning if a name was decoded by a guess."""
+    name = next((node for node in network.nodes if not node.isascii()), None)
+    if name is None or data.startswith((b"PK", b"<?xml")) or b"\0" in data[:8]:
+        return []
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return [
+            f"{path}: it is not UTF-8, and was read as Windows-1252. If {brief(name)} looks "
+            "wrong, save the file as UTF-8."
+        ]
+    return []
+
+
+def model_files(folder: str | PathLike[str]) -> list[Path]:
+    """The models under a folder, at any depth and in order of their paths.
+
+    A file with a model's extension is listed even if it is broken; another is listed if its first
+    lines are in a known format. A folder of truth tables is one model.
+    """
+    from canalsat.formats.survey import survey
+
+    if not os.path.isdir(folder):
+        raise InputError(f"{folder}: no such folder. Give the folder that holds the models.")
+    return sorted(survey(Path(folder)))
 
 
 def models() -> tuple[Network, ...]:

@@ -1,68 +1,243 @@
-"""Patterns as people write them: `a=1,b=0`, a stored name, `@FILE`, `*=0`."""
+"""Patterns as people write them: `a=1,b=0`, a stored name, `@FILE`, `*=0`.
 
+Node names may hold commas and `=`, so the text cannot be cut at those. It is matched against the
+model's own names instead, and has to have exactly one reading.
+"""
+
+import heapq
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from canalsat.network.errors import InputError, suggest
 from canalsat.network.model import NamedPattern, Network, Pattern
-from canalsat.network.text import read_text
+from canalsat.network.syntax import QUOTED, Spellings, unquote
+from canalsat.network.syntax import quote as quote
+from canalsat.network.text import Source, brief, read_source, tidy
 
 PatternLike: TypeAlias = str | Mapping[str, int] | None
 """A pattern as the API takes it: command-line text, or a mapping from node to state."""
 
-_STATES = {"0": 0, "off": 0, "false": 0, "1": 1, "on": 1, "true": 1}
+STATES = {"0": 0, "off": 0, "false": 0, "1": 1, "on": 1, "true": 1}
+
+_STATE = rf"""["']?(?P<state>(?i:{"|".join(STATES)}))["']?(?=[\s,;#]|$)"""
+_EQUALS = re.compile(rf"[^\S\n]*=[^\S\n]*{_STATE}")
+_EQUALS_OR_CELL = re.compile(rf"(?:[^\S\n]*[=,;:]|[^\S\n])[^\S\n]*{_STATE}")
+_ENDS = re.compile(r"(?=[^\S\n]*(?:[,;#\n\t]|$))")
+_GAP = re.compile(r"\s+|[,;]\s*")
+_COMMENT = re.compile(r"#.*")
+_QUOTED = re.compile(QUOTED)
+_CANONICAL = re.compile(rf'({QUOTED}|[^\s,"=]+)=([01])(?:,|\Z)')
+_HEADER = re.compile(
+    r'(?im)^[ "]*(?:node|name|gene|species|target|variable)s?[ "]*[,;\t=][ "]*'
+    r'(?:state|value|level)s?[ ",;\t]*$'
+)
 
 
-def _items(network: Network, text: str) -> Iterator[tuple[str, str | None]]:
-    for item in re.findall(r'(?:"[^"]*"|[^,\n])+', text):
-        name, equals, state = item.strip().rpartition("=")
-        if equals:
-            yield name.strip().strip('"'), state
-        elif state:
-            yield state, None
+class _Item(NamedTuple):
+    """`node=state`, or a stored pattern (no state), or `*=state` (no name)."""
+
+    name: str | None
+    state: int | None
 
 
-def read_pattern(network: Network, pattern: PatternLike, where: str) -> NamedPattern:
-    """Parse a pattern without regard to holds. States given outright override stored names."""
-    if isinstance(pattern, str) and pattern.startswith("@"):
-        where, pattern = pattern[1:], read_text(Path(pattern[1:]))
-    items = _items(network, pattern) if isinstance(pattern, str) else (pattern or {}).items()
-    given: dict[str, int] = {}
+class PatternError(InputError):
+    """The text is not a pattern of this model at all, as opposed to a contradictory one."""
+
+
+def _canonical(network: Network, text: str) -> list[_Item] | None:
+    """The items of a text as `format_pattern` writes it, which no odd name can change."""
+    items, end = [], 0
+    while match := _CANONICAL.match(text, end):
+        name = unquote(match[1]) if match[1][0] == '"' else match[1]
+        if match[1] != "*" and name not in network:
+            return None
+        items.append(_Item(None if match[1] == "*" else name, int(match[2])))
+        end = match.end()
+    return items if end == len(text) else None
+
+
+class _Scanner:
+    """Finds the one way to cut a text into items. A file may also have a node to a row."""
+
+    def __init__(self, network: Network, source: Source, is_file: bool) -> None:
+        self.network, self.source, self.is_file = network, source, is_file
+        self.names = Spellings([*network.nodes, *network.patterns, "*"])
+        self.equals = _EQUALS_OR_CELL if is_file else _EQUALS
+
+    def _named(self, name: str, text: str, end: int, quoted: bool) -> Iterator[tuple[_Item, int]]:
+        star = name == "*" and not (quoted and name in self.network)
+        if (star or name in self.network) and (match := self.equals.match(text, end)):
+            yield _Item(None if star else name, STATES[match["state"].lower()]), match.end()
+        elif name in self.network.patterns and _ENDS.match(text, end):
+            yield _Item(name, None), end
+
+    def _steps(self, start: int) -> list[tuple[_Item | None, int]]:
+        """Each item that can begin at `start`, or None for a gap, with where it ends."""
+        text = self.source.text
+        steps: list[tuple[_Item | None, int]] = []
+        if quoted := _QUOTED.match(text, start):
+            inside = unquote(quoted[0])
+            steps += self._named(inside, text, quoted.end(), quoted=True)
+            # A spreadsheet may quote the whole of `a=1`.
+            cell = None if steps else _canonical(self.network, inside.replace(" = ", "="))
+            if cell and len(cell) == 1:
+                steps.append((cell[0], quoted.end()))
+        if not steps:
+            for name in self.names.at(text, start):
+                steps += self._named(name, text, start + len(name), quoted=False)
+        if gap := _GAP.match(text, start) or (not steps and _COMMENT.match(text, start)):
+            steps.append((None, gap.end()))
+        return steps
+
+    def items(self, begin: int = 0) -> list[_Item]:
+        # For each place reached: the place before, the item between, and where readings met.
+        reached: dict[int, tuple[int, _Item | None, int | None]] = {begin: (begin, None, None)}
+        queue, end = [begin], len(self.source.text)
+        while queue:
+            start = heapq.heappop(queue)
+            for item, stop in self._steps(start):
+                if stop in reached:
+                    reached[stop] = (start, item, reached[stop][0])
+                else:
+                    reached[stop] = (start, item, reached[start][2])
+                    heapq.heappush(queue, stop)
+        if end not in reached:
+            raise PatternError(self._locate(max(reached), self._fault(max(reached))))
+        if (fork := reached[end][2]) is not None:
+            reason = "this can be read in two ways. Put the names in double quotes."
+            raise InputError(self._locate(fork, reason))
+        items = []
+        while end != begin:
+            end, item, _ = reached[end]
+            if item:
+                items.append(item)
+        return items[::-1]
+
+    def _locate(self, offset: int, reason: str) -> str:
+        if self.is_file:
+            return str(self.source.error(offset, reason))
+        return f"{self.source.name}: {reason}"
+
+    def _fault(self, start: int) -> str:
+        """Why no item begins at `start`."""
+        network, rest = self.network, self.source.text[start : start + 2000].partition("\n")[0]
+        sign = "[=,;\t]" if self.is_file else "="
+        known = (n for n in self.names.at(rest, 0) if re.match(rf"\s*{sign}", rest[len(n) :]))
+        if quoted := _QUOTED.match(rest):
+            name, rest = unquote(quoted[0]), rest[quoted.end() :]
+        else:
+            name = next(known, None) or re.split("[=,;\t]", rest)[0]
+            name, rest = name.strip(), rest[len(name) :]
+        if not name:
+            return f"a name is missing before {brief(rest)}. Write states as a=1,b=0."
+        if value := re.match(rf"\s*{sign}([^,;]*)", rest):
+            if name in network or name == "*":
+                return _bad_state(name, value[1].strip())
+            return _no_node(network, name)
+        if name in network:
+            return f"{brief(name)} is a node. Give it a state, as in {quote(name)}=1."
+        stored = f" Its patterns are {', '.join(network.patterns)}." if network.patterns else ""
+        hint = suggest(name, [*network.patterns, *network.nodes]) or stored
+        return f"{network.name} has no pattern {brief(name)}.{hint or ' Write states as a=1,b=0.'}"
+
+
+def _bad_state(name: str, value: object) -> str:
+    return f"{name} is set to {brief(value)}. A state is 0 or 1, and commas separate the nodes."
+
+
+def _no_node(network: Network, name: str) -> str:
+    hint = suggest(name, network.nodes) or f" Its nodes begin {', '.join(network.nodes[:6])}."
+    return f"{network.name} has no node {brief(name)}.{hint}"
+
+
+def _file_items(network: Network, path: Path) -> list[_Item]:
+    source = read_source(path)
+    rows = [line for line in source.text.split("\n") if line.strip(" \t,;") and line[0] != "#"]
+    if len(rows) == 2:
+        # A row of names above a row of states.
+        cell = rf"{QUOTED}|[^,;\t\s][^,;\t]*"
+        names, states = (
+            [unquote(c) if _QUOTED.fullmatch(c) else c.strip() for c in re.findall(cell, row)]
+            for row in rows
+        )
+        if len(names) == len(states) and all(state.lower() in STATES for state in states):
+            return _mapping_items(network, list(zip(names, states, strict=True)), source.name)
+    scanner = _Scanner(network, source, is_file=True)
+    header = _HEADER.search(source.text)
+    # What stands above a header is a title, unless it gives states.
+    above = source.text[: header.start()] if header else ""
+    has_states = re.search(r"(?m)^[^#\n]*[=,;\t] *[01][ ,;\t]*$", above)
+    return scanner.items(header.end() if header and not has_states else 0)
+
+
+def _mapping_items(network: Network, pairs: list[tuple[str, object]], where: str) -> list[_Item]:
+    items = []
+    for name, value in pairs:
+        if name != "*" and name not in network:
+            raise PatternError(f"{where}: {_no_node(network, str(name))}")
+        state = STATES.get(str(value).strip().lower().removesuffix(".0"))
+        if state is None:
+            raise PatternError(f"{where}: {_bad_state(name, value)}")
+        items.append(_Item(name if name in network else None, state))
+    return items
+
+
+def _items(network: Network, pattern: PatternLike, where: str, folder: Path) -> list[_Item]:
+    if pattern is None or isinstance(pattern, Mapping):
+        return _mapping_items(network, list((pattern or {}).items()), where)
+    if not isinstance(pattern, str):
+        raise InputError(
+            f"{where}: {brief(pattern)} is not a pattern. Give text such as 'a=1,b=0', or a "
+            "mapping from node to state."
+        )
+    if (items := _canonical(network, pattern)) is not None:
+        return items
+    text = tidy(pattern).strip()
+    try:
+        return _Scanner(network, Source(where, text), is_file=False).items()
+    except PatternError:
+        if not text.startswith("@"):
+            raise
+    name = text[1:].strip()
+    try:
+        return _file_items(
+            network, folder / (Path(name).expanduser() if name[:2] == "~/" else name)
+        )
+    except InputError as error:
+        raise PatternError(f"{where}: {error}") from None
+
+
+def read_pattern(
+    network: Network, pattern: PatternLike, where: str, folder: Path = Path()
+) -> NamedPattern:
+    """Parse a pattern without regard to holds. States given outright override stored names.
+
+    The path of an `@FILE` starts from `folder`.
+    """
+    given: dict[str | None, int] = {}
     stored: dict[str, int] = {}
     rest: dict[str, int] = {}
-    for name, value in items:
-        if value is None:
-            named = _stored_pattern(network, name, where)
+    for name, state in _items(network, pattern, where, folder):
+        if state is None:
+            named = network.patterns[name or ""]
             stored |= named.states
             rest |= named.rest
-            continue
-        state = _STATES.get(str(value).strip().lower())
-        if state is None:
-            raise InputError(f"{where}: {name} is set to {value!r}. A state is 0 or 1.")
-        if name == "*":
-            rest = {node: network.holds.get(node, state) for node in network.nodes} | rest
-        elif given.setdefault(network.require(name, where), state) != state:
-            raise InputError(f"{where}: {name} is set to both 0 and 1. Keep one of them.")
-    return NamedPattern(stored | given, rest)
-
-
-def _stored_pattern(network: Network, name: str, where: str) -> NamedPattern:
-    if name in network.patterns:
-        return network.patterns[name]
-    if name in network:
-        raise InputError(f"{where}: {name!r} is a node. Give it a state, as in {name}=1.")
-    known = f" Its patterns are {', '.join(network.patterns)}." if network.patterns else ""
-    hint = suggest(name, [*network.patterns, *network.nodes]) or known
-    raise InputError(
-        f"{where}: {network.name} has no pattern {name!r}.{hint or ' Write states as a=1,b=0.'}"
-    )
+        elif given.setdefault(name, state) != state:
+            raise InputError(f"{where}: {name or '*'} is set to both 0 and 1. Keep one of them.")
+    if None in given:
+        rest = {node: network.holds.get(node, given[None]) for node in network.nodes} | rest
+    return NamedPattern(stored | {n: s for n, s in given.items() if n is not None}, rest)
 
 
 def parse_pattern(network: Network, pattern: PatternLike, where: str = "--from") -> Pattern:
     """The states that a pattern gives to free nodes. It may repeat a hold, not contradict one."""
-    named = read_pattern(network, pattern, where)
+    return free_states(network, read_pattern(network, pattern, where), where)
+
+
+def free_states(network: Network, named: NamedPattern, where: str) -> Pattern:
+    """The same for a pattern that has been read already."""
     for node, state in named.states.items():
         if network.holds.get(node, state) != state:
             raise InputError(
@@ -107,11 +282,6 @@ def named_patterns(network: Network) -> dict[str, Pattern]:
 def compatible(first: Pattern, second: Pattern) -> bool:
     """Whether no node has different states in the two."""
     return all(second.get(node, state) == state for node, state in first.items())
-
-
-def quote(name: str) -> str:
-    """A name as a pattern or an expression has to spell it."""
-    return f'"{name}"' if re.search(r'[\s&|!~(),"=]', name) else name
 
 
 def format_pattern(pattern: Pattern) -> str:

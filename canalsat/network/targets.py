@@ -2,15 +2,24 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
-from canalsat.network.patterns import format_pattern, parse_pattern, parse_state
+from canalsat.network.patterns import (
+    PatternError,
+    format_pattern,
+    free_states,
+    parse_pattern,
+    parse_state,
+    read_pattern,
+)
 from canalsat.network.simulator import Simulator
-from canalsat.network.syntax import ExpressionError, parse_expression
+from canalsat.network.syntax import QUOTED, WORD, ExpressionError, parse_expression, quote
+from canalsat.network.text import brief, tidy
 
 TargetLike: TypeAlias = str | Mapping[str, int]
 """A target as the API takes it: command-line text, or a mapping from node to state."""
@@ -40,21 +49,80 @@ class Target:
 def parse_target(network: Network, target: TargetLike, where: str = "--to") -> Target:
     """Read a target. A bare word is a stored pattern if there is one, and otherwise a node."""
     if not isinstance(target, str):
+        if target is None:
+            raise InputError(f"{where}: a target is needed. Give a pattern or an expression.")
         pattern = parse_pattern(network, target, where)
         return Target(format_pattern(pattern), pattern=pattern)
-    text = target.strip()
-    if not text:
+    text = tidy(target).strip()
+    try:
+        return _attractor(network, text, where) or _pattern(network, text, where)
+    except PatternError as error:
+        not_a_pattern = error
+    try:
+        expression = _expression(network, text, where)
+    except PatternError:
+        unquoted = re.sub(r'"[^"]*"', "", text)
+        has_operator = re.search(r"(?i)[&|!~(^¬∧∨]|(^|\s)(and|or|not|xor)\s", unquoted)
+        if not has_operator or text.startswith(("@", "attractor:")):
+            raise not_a_pattern from None
+        if "=" not in unquoted:
+            raise
+        raise InputError(
+            f"{not_a_pattern} A target is either a pattern (a=1,b=0) or an expression (a & !b)."
+        ) from None
+    if not expression.inputs and re.fullmatch(WORD, text):
+        raise not_a_pattern
+    return Target(text, expression=expression.restrict(network.holds))
+
+
+def _attractor(network: Network, text: str, where: str) -> Target | None:
+    if not text.startswith("attractor:"):
+        return None
+    try:
+        start = parse_state(network, text.removeprefix("attractor:"), where)
+    except PatternError:
+        names = (*network.nodes, *network.patterns)
+        if any(name.startswith("attractor:") and text.startswith(name) for name in names):
+            return None
+        raise
+    return Target(text, attractor_of=start)
+
+
+def _pattern(network: Network, text: str, where: str) -> Target:
+    named = read_pattern(network, text, where)
+    if not named.states and not named.rest:
         raise InputError(f"{where}: the target is empty. Give a pattern or an expression.")
-    if text.startswith("attractor:"):
-        start = text.removeprefix("attractor:").strip()
-        return Target(text, attractor_of=parse_state(network, start, where))
-    is_expression = text in network or re.search(r"[&|!~()\s]", text)
-    if text in network.patterns or text[0] == "@" or re.search("[=,]", text) or not is_expression:
-        return Target(text, pattern=parse_pattern(network, text, where))
+    # A file is read only once, since it may be a pipe.
+    return Target(text, pattern=free_states(network, named, where))
+
+
+def _expression(network: Network, text: str, where: str) -> Expression:
+    """The expression over the model's nodes. Names with signs in them may go without quotes."""
+    words = [node for node in network.nodes if re.fullmatch(WORD, node)]
+
+    def plain_reading(text: str) -> Expression | None:
+        with suppress(ExpressionError):
+            expression = parse_expression(text, words)
+            if all(name in network for name in expression.inputs):
+                return expression
+        return None
+
     try:
         expression = parse_expression(text, network.nodes)
-    except ExpressionError as error:
-        raise InputError(f"{where}, column {error.offset + 1}: {error}") from None
+        for name in expression.inputs:
+            network.require(name, where)
+    except InputError as error:
+        if plain := plain_reading(text):
+            return plain
+        if isinstance(error, ExpressionError):
+            raise PatternError(f"{where}, column {error.offset + 1}: {error}") from None
+        raise PatternError(str(error)) from None
+    unquoted = re.sub(QUOTED, "", text)
     for name in expression.inputs:
-        network.require(name, where)
-    return Target(text, expression=expression.restrict(network.holds))
+        if name in unquoted and not re.fullmatch(WORD, name) and plain_reading(name):
+            raise InputError(
+                f"{where}: {brief(name)} is a node and also an expression of other nodes. Write "
+                f"{quote(name)} for the node, or put the other nodes' names in double quotes."
+            )
+    # A quoted name means what it spells, even if another node has the quotes in its name.
+    return plain_reading(text) or expression

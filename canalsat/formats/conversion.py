@@ -1,0 +1,208 @@
+"""`convert`: a model in another format, with its holds and patterns in a file beside it."""
+
+import zlib
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import ClassVar
+
+from canalsat.formats import aeon, bnet, cnet, pattern_file, sbml, writing
+from canalsat.formats.detection import read_model
+from canalsat.formats.loading import ModelLike, load, locate, pattern_file_of
+from canalsat.network.errors import InputError
+from canalsat.network.model import Claim, NamedPattern, Network
+from canalsat.network.patterns import apply_holds, read_pattern
+from canalsat.network.result import Result
+from canalsat.network.targets import parse_target
+from canalsat.network.text import Source, brief, read_text, replacing
+
+WRITERS: Mapping[str, tuple[Callable[[Network], str], Callable[[str], bool]]] = {
+    "bnet": (bnet.write, writing.is_identifier),
+    "sbml": (sbml.write, sbml.is_name),
+    "aeon": (aeon.write, writing.is_identifier),
+    "cnet": (cnet.write, cnet.is_label),
+    "cnet-bns": (partial(cnet.write, dialect="bns"), cnet.is_label),
+}
+"""For each format its writer, and the test of whether it can hold a name."""
+
+_ALIASES = {"xml": "sbml", "sbml-qual": "sbml", "cnet-cana": "cnet", "bn": "bnet"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conversion(Result):
+    """What `convert` wrote.
+
+    `renamed` maps each name that the format cannot hold to the one in the file. In SBML that is
+    the id, and the node keeps its own name beside it.
+    """
+
+    command: ClassVar[str] = "convert"
+    output: Path
+    format: str
+    nodes: int
+    renamed: Mapping[str, str]
+    pattern_file: Path | None
+    notes: tuple[str, ...]
+
+
+def convert(
+    model: ModelLike,
+    output: str | PathLike[str],
+    *,
+    format: str | None = None,
+    as_: str | None = None,
+) -> Conversion:
+    """Write a model as bnet, sbml, aeon, cnet or cnet-bns: `as_`, or else by `output`'s extension.
+
+    `format` is that of the input. Holds, patterns and claims go into a pattern file beside the
+    output. Nothing is written unless all of it can be, and can be read back.
+    """
+    path = Path(output)
+    kind = _output_format(path, as_)
+    source = None if isinstance(model, Network) else locate(model)
+    if source and _would_change(source, path):
+        raise InputError(f"{path}: this is the model that is being read. Choose another file.")
+    network = model if isinstance(model, Network) else load(model, format=format)
+    write, fits = WRITERS[kind]
+    mapping = writing.new_names(network.nodes, fits)
+    wanted = replace(
+        writing.rename(network, mapping),
+        claims=tuple(_rename_claim(network, claim, mapping) for claim in network.claims),
+    )
+    try:
+        text = write(wanted)
+        written = read_model(text, "the result", kind)
+    except InputError as error:
+        raise InputError(f"{path}: not written, since {error}") from None
+    beside, content, notes = _pattern_file(wanted, written, path, source)
+    with ExitStack() as files:
+        for file, its in ((beside, content), (path, text)):
+            if file and its:
+                files.enter_context(replacing(file)).write_text(its, encoding="utf-8", newline="")
+    if wanted.holds != written.holds:
+        notes.append(f"Other tools do not read {beside}, so they will not apply the holds.")
+    ids = writing.new_names(wanted.nodes) if kind == "sbml" else {}
+    return Conversion(
+        output=path,
+        format=kind,
+        nodes=len(network.nodes),
+        renamed={n: new for n in network.nodes if (new := mapping.get(n) or ids.get(n))},
+        pattern_file=beside,
+        notes=(*network.notes, *notes),
+    )
+
+
+def _output_format(path: Path, name: str | None) -> str:
+    key = (path.suffix[1:] if name is None else name).lower()
+    if (key := _ALIASES.get(key, key)) in WRITERS and path.suffix.lower() != ".toml":
+        return key
+    where = f"--as: canalsat does not write {brief(name)}" if name else f"{path}: unknown extension"
+    raise InputError(
+        f"{where if key not in WRITERS else f'{path}: .toml is for pattern files'}. End the file's "
+        f"name in .bnet, .sbml, .aeon or .cnet, or give --as with one of {', '.join(WRITERS)}."
+    )
+
+
+def _same_file(first: Path | None, second: Path) -> bool:
+    with suppress(OSError, ValueError):
+        return first is not None and first.samefile(second)
+    return False
+
+
+def _would_change(source: Path, output: Path) -> bool:
+    """Whether `output` is, under any name, a file that reading `source` reads."""
+    read = [source, pattern_file_of(source), *source.parent.glob("*external_components*")]
+    if source.is_dir():
+        read += [
+            f
+            for f in (*source.glob("*"), *source.glob("expr/*"))
+            if f.suffix.lower() in (".csv", ".txt")
+        ]
+    return any(_same_file(file, output) for file in read)
+
+
+def _rename_claim(network: Network, claim: Claim, mapping: Mapping[str, str]) -> Claim:
+    if not mapping:
+        return claim
+
+    def pattern(text: str, under: Network) -> str:
+        named = read_pattern(under, text, f"claim {claim.name}")
+        states = {mapping.get(node, node): state for node, state in named.states.items()}
+        spelt = pattern_file.format_named(under, NamedPattern(states, named.rest))
+        return text if text in network.patterns else spelt
+
+    held = apply_holds(network, claim.hold)
+    target = parse_target(network.holding({}), claim.to)
+    if target.expression:
+        rule = writing.rename_rule(target.expression, mapping)
+        writing.check_length([(claim.name, rule)], writing.infix())
+        to = f"({writing.tree(rule, writing.infix())})"
+    else:
+        kind = "" if target.attractor_of is None else "attractor:"
+        to = kind + pattern(target.text.removeprefix(kind).strip(), held)
+    return replace(
+        claim, to=to, from_=pattern(claim.from_, held), hold=pattern(claim.hold, network)
+    )
+
+
+def _signature(output: Path, body: str) -> str:
+    """The first line of a pattern file that may be replaced, as long as nobody has edited it."""
+    return (
+        f"# Written by canalsat convert ({zlib.crc32(ascii((output.name, body)).encode()):08x}).\n"
+    )
+
+
+def _is_replaceable(file: Path, output: Path) -> bool:
+    if file.is_symlink() or not file.is_file():
+        return not (file.is_symlink() or file.exists())
+    first, _, body = read_text(file).partition("\n")
+    return first + "\n" == _signature(output, body)
+
+
+def _extras(network: Network) -> tuple[object, ...]:
+    return network.holds, network.patterns, network.grid, network.claims
+
+
+def _pattern_file(
+    wanted: Network, written: Network, output: Path, source: Path | None
+) -> tuple[Path | None, str | None, list[str]]:
+    """The pattern file of the output, what to write to it if anything, and what to warn of.
+
+    `m.toml` serves every model called `m`. Where it is taken, or would reach another model, the
+    output gets `m.bnet.toml`, which is read first.
+    """
+    has_extras = _extras(wanted) != _extras(written) or bool(wanted.description)
+    body = pattern_file.write(wanted)
+    # Reading it back refuses, before anything is written, what a pattern file cannot say.
+    pattern_file.apply_pattern_text(written, Source(f"{output}.toml", body), output.parent)
+    content = _signature(output, body) + body
+    of_source = source and pattern_file_of(source)
+    present = pattern_file_of(output)
+    if present is None and not has_extras:
+        return None, None, []
+    if present and _is_replaceable(present, output) and not _same_file(of_source, present):
+        return present, content, []
+    with suppress(InputError):
+        if present and _extras(pattern_file.apply_pattern_file(written, present)) == _extras(
+            wanted
+        ):
+            return present, None, []
+        if present and not has_extras:
+            return present, None, [f"{present} was there already, and applies to {output}."]
+    general, own = output.with_suffix(".toml"), output.with_name(f"{output.name}.toml")
+    with suppress(OSError):
+        if all(f.stem != output.stem or f.name == output.name for f in output.parent.iterdir()):
+            own = own if present else general
+    if own.is_symlink() or own.exists():
+        raise InputError(
+            f"{own}: this pattern file would apply to {output.name}, and is not the model's. "
+            "Move it, or choose another name for the output."
+        )
+    return (
+        own,
+        content,
+        [f"{present} is left as it is, and does not apply to {output}."] * bool(present),
+    )

@@ -1,0 +1,131 @@
+"""XML as a light tree that remembers where each element stands.
+
+Expat is used directly because ElementTree forgets positions. It fetches nothing unless it is
+given a handler that does, and a document that declares an entity is refused.
+"""
+
+from collections.abc import Iterator
+from typing import NoReturn
+from xml.parsers import expat
+
+from canalsat.formats.limits import MAX_ELEMENTS, MAX_NODES, too_many_nodes
+from canalsat.network.errors import InputError
+from canalsat.network.text import Source, brief
+
+_SKIPPED = frozenset({"notes", "annotation", "listOfLayouts"})
+_NO_ATTRIBUTES: dict[str, str] = {}
+
+
+class Element:
+    """Tags and attribute names are without their prefixes. `start` is a byte offset."""
+
+    __slots__ = ("attributes", "children", "start", "tag", "text")
+
+    def __init__(self, tag: str, attributes: dict[str, str], start: int) -> None:
+        self.tag, self.attributes, self.start = tag, attributes, start
+        self.children: list[Element] = []
+        self.text = ""
+
+    def get(self, name: str) -> str:
+        return self.attributes.get(name, "").strip()
+
+    def find(self, tag: str, *deeper: str) -> Iterator["Element"]:
+        """The elements at the end of a path of tags."""
+        for child in self.children:
+            if child.tag == tag:
+                yield from child.find(*deeper) if deeper else (child,)
+
+
+class Document:
+    """A parsed file, whose `node_tag` elements count towards the limit on nodes."""
+
+    def __init__(self, text: str, name: str, node_tag: str) -> None:
+        if text.count("<") - text.count("</") > MAX_ELEMENTS:
+            raise InputError(
+                f"{name}: it has more XML elements than the limit of {MAX_ELEMENTS:,}. Export "
+                "the model without layout and annotations, or as bnet."
+            )
+        if text.count(f":{node_tag} ") + text.count(f"<{node_tag} ") > MAX_NODES:
+            raise too_many_nodes(name)
+        self.source = Source(name, text)
+        self._lead = len(text) - len(text.lstrip())
+        self._data = text[self._lead :].encode(errors="replace")
+        self._is_ascii = text.isascii()
+        self._cursor = 0, self._lead
+        self.root = self._parse()
+
+    def offset(self, start: int) -> int:
+        """The place in the text of a byte offset. Cheap when asked in document order."""
+        if self._is_ascii:
+            return self._lead + start
+        byte, place = self._cursor
+        between = len(self._data[min(byte, start) : max(byte, start)].decode(errors="ignore"))
+        self._cursor = start, place + between if start > byte else place - between
+        return self._cursor[1]
+
+    def error(self, element: Element, reason: str) -> InputError:
+        return self.source.error(self.offset(element.start), reason)
+
+    def level(self, element: Element, name: str) -> int | None:
+        """An attribute that is a whole number, or None if it is absent."""
+        value = element.get(name).removesuffix(".0")
+        if value and not (value.isascii() and value.isdigit() and len(value) < 10):
+            raise self.error(element, f"{name} is {brief(value)}. Make it a whole number.")
+        return int(value) if value else None
+
+    def flag(self, element: Element, name: str) -> bool:
+        value = element.get(name).lower()
+        if value not in ("", "true", "false", "1", "0"):
+            raise self.error(element, f"{name} is {brief(value)}. Make it true or false.")
+        return value in ("true", "1")
+
+    def _parse(self) -> Element:
+        parser = expat.ParserCreate("utf-8")
+        top = Element("", _NO_ATTRIBUTES, 0)
+        path = [top]
+        local: dict[str, str] = {}
+        skipping = 0
+
+        def start(name: str, attributes: dict[str, str]) -> None:
+            nonlocal skipping
+            tag = local.get(name) or local.setdefault(name, name.rpartition(":")[2])
+            if skipping or tag in _SKIPPED:
+                skipping += 1
+                return
+            kept = _NO_ATTRIBUTES
+            if attributes and tag != "cn":
+                kept = {key.rpartition(":")[2]: value for key, value in attributes.items()}
+            element = Element(tag, kept, parser.CurrentByteIndex)
+            path[-1].children.append(element)
+            path.append(element)
+
+        def end(_: str) -> None:
+            nonlocal skipping
+            if skipping:
+                skipping -= 1
+            else:
+                path.pop()
+
+        def characters(text: str) -> None:
+            if not skipping and path[-1].tag in ("ci", "cn") and not path[-1].children:
+                path[-1].text += text
+
+        def entity(*_: object) -> NoReturn:
+            raise self.source.error(
+                self.offset(parser.CurrentByteIndex),
+                "XML entities are not read. Put the text itself in their place.",
+            )
+
+        parser.buffer_text = True
+        parser.specified_attributes = True
+        parser.StartElementHandler, parser.EndElementHandler = start, end
+        parser.CharacterDataHandler = characters
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+        try:
+            parser.Parse(self._data, True)
+        except expat.ExpatError as error:
+            raise self.source.error(
+                self.offset(max(parser.ErrorByteIndex, 0)),
+                f"the XML is damaged ({expat.ErrorString(error.code)}). Export the model again.",
+            ) from None
+        return top.children[0] if top.children else top

@@ -1,0 +1,90 @@
+"""Which of the files under a folder are models."""
+
+import os
+import re
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from canalsat.formats.booleannet import INITIAL
+from canalsat.formats.cell_collective import is_externals, is_table_file
+from canalsat.formats.detection import detect
+from canalsat.formats.reading import Line, cell_lines
+from canalsat.network.errors import InputError
+from canalsat.network.syntax import parse_expression
+from canalsat.network.text import Source, decode, tidy
+
+_ALWAYS = {".bnet", ".bn", ".booleannet", ".aeon", ".sbml", ".ginml", ".zginml", ".cnet"}
+_BY_CONTENT = {"", ".txt", ".xml", ".csv", ".tsv", ".net", ".boolnet", ".rules", ".model", ".dat"}
+_PAPERWORK = re.compile(
+    r"(?i)(readme|licen[cs]e|copying|notice|changelog|changes|authors|citation|sources|"
+    r"requirements|makefile|dockerfile|manifest)$"
+)
+
+
+def survey(root: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(root):
+        folders[:] = [name for name in folders if not name.startswith((".", "__"))]
+        files = [Path(parent, name) for name in names if not name.startswith((".", "~$"))]
+        kinds = {path: _kind(path) for path in files if path.is_file()}
+        tables = [path for path, kind in kinds.items() if kind == "table"]
+        if any(map(_is_named_for_its_node, tables)) or (tables and any(map(is_externals, names))):
+            yield Path(parent)
+        yield from (path for path, kind in kinds.items() if kind == "model")
+
+
+def _head(path: Path) -> str:
+    with path.open("rb") as file:
+        return tidy(decode(file.read(1 << 16), path))
+
+
+def _is_named_for_its_node(table: Path) -> bool:
+    return any(line.text.rstrip('"').endswith(table.stem) for line in _first_lines(_head(table), 3))
+
+
+def _first_lines(text: str, count: int) -> Iterator[Line]:
+    return islice(cell_lines(Source("", text)), count)
+
+
+def _kind(path: Path) -> str | None:
+    """ "model", "table" or None. A file that cannot be opened counts, so that it is reported."""
+    suffix = path.suffix.lower()
+    if suffix in _ALWAYS:
+        return "model"
+    if _PAPERWORK.match(path.stem) or is_externals(path.name):
+        return None
+    try:
+        if suffix in (".zip", ".omex"):
+            with zipfile.ZipFile(path) as archive:
+                suffixes = {Path(member).suffix.lower() for member in archive.namelist()}
+            return "model" if suffixes & {*_ALWAYS, ".txt", ".csv", ".xml"} else None
+        text = _head(path) if suffix in _BY_CONTENT else ""
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return "model"
+    format = None if "\0" in text else detect(text)
+    if format == "table":
+        return "table" if is_table_file(path.name) else None
+    if format in ("bnet", "cell-collective"):
+        return "model" if _has_rules(text, "=" if format != "bnet" else "[,;\t]") else None
+    return format and "model"
+
+
+def _has_rules(text: str, separator: str) -> bool:
+    """Whether lines with a comma or an equals sign are rules, not prose, data or a pattern."""
+    good = bad = 0
+    for _, line in _first_lines(text, 50):
+        if re.match(r'(?i)"?targets\W+(factors|functions)', line):
+            return True
+        rule = re.split(separator, line, maxsplit=1)[-1].strip().strip('"')
+        if INITIAL.fullmatch(rule):
+            continue
+        try:
+            inputs = parse_expression(rule).inputs
+        except InputError:
+            inputs = ()
+        if rule != line and any(re.search(r"[^\W\d]", name) for name in inputs):
+            good += 1
+        else:
+            bad += 1
+    return good > 0 and good >= bad
