@@ -10,7 +10,7 @@ Swaps that lower a prime's tally are barred from the start, so a schema is found
 prime only.
 """
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from canalsat.micro.schema import arrangements
@@ -36,13 +36,10 @@ def joined(groups: Groups, links: Iterable[Positions]) -> Groups:
 
 
 class Search:
-    """The schemata whose least prime has the tally `start`, among the `total` primes of `family`.
-
-    `moves` are the tallies of the family that one swap leads to.
-    """
+    """The schemata whose least prime is `start`, among the `total` primes of `family`."""
 
     def __init__(
-        self, layout: Layout, family: Set[Tally], total: int, start: Tally, placings: Placings
+        self, layout: Layout, family: frozenset[Tally], total: int, start: Tally, placings: Placings
     ) -> None:
         self._layout = layout
         self._family = family
@@ -57,7 +54,8 @@ class Search:
         """The groups and the tallies of each. `pairs` must hold all inputs that can swap."""
         layout, partners = self._layout, self._partners
         off, on, one = self.off, self.on, 1 << layout.half
-        allowed, barred = [], []
+        allowed: list[Positions] = []
+        barred: list[Positions] = []
         for i, j in pairs:
             gap = (off >> i & 1) - (off >> j & 1) + one * ((on >> i & 1) - (on >> j & 1))
             if gap:

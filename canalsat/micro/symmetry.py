@@ -263,7 +263,7 @@ def _swapped(sketch: Sketch, pair: Positions) -> Sketch:
         return positions if positions & pair in (0, pair) else positions ^ pair
 
     off, on, groups = sketch
-    return moved(off), moved(on), tuple(sorted((moved(g), *counts) for g, *counts in groups))
+    return moved(off), moved(on), tuple(sorted((moved(g), n0, n1) for g, n0, n1 in groups))
 
 
 def _rank(component: tuple[Positions, Positions, list[_Factor]]) -> int:

@@ -1,0 +1,196 @@
+"""`dcm`: a network's or a node's canalizing map, and the effective graph, as NetworkX graphs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import ClassVar, Literal, TypeAlias
+
+import canalsat
+from canalsat.engines.budget import Budget, Memory, run
+from canalsat.formats.loading import ModelLike, prepare
+from canalsat.micro.canalization import Canalization, Stage, first_stop, survey
+from canalsat.network.errors import InputError, OutOfBudgetError
+from canalsat.network.model import Network, Pattern
+from canalsat.network.patterns import PatternLike, parse_pattern
+from canalsat.network.result import Analysis
+from canalsat.threshold import wiring
+from canalsat.threshold.graph_files import GRAPH_SUFFIXES, write_graph
+from canalsat.threshold.modules import Pathways
+from canalsat.threshold.wiring import Graph, Transition, s_unit
+
+Form: TypeAlias = Literal["canalizing-map", "mcculloch-pitts", "effective-graph"]
+_FIGURE_SUFFIXES = (".svg", ".png", ".pdf")
+_BYTES_PER_FIBRE = 3000
+"""What an edge costs on its way through NetworkX into a GraphML file."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map(Analysis):
+    """A `graph` of one `node`, or of the network. The `unfinished` rules are not wired in.
+
+    `module` is the states that the highlighted `seeds` settle, themselves included.
+    """
+
+    command: ClassVar[str] = "dcm"
+    graph: Graph = field(repr=False, compare=False)
+    form: Form = "canalizing-map"
+    node: str | None = None
+    seeds: Pattern | None = None
+    module: Pattern | None = None
+    unfinished: tuple[str, ...] = ()
+    output: Path | None = None
+
+
+def dcm(
+    model: ModelLike,
+    *,
+    node: str | None = None,
+    highlight: PatternLike = None,
+    mcculloch_pitts: bool = False,
+    effective: bool = False,
+    output: str | PathLike[str] | None = None,
+    hold: PatternLike = None,
+    no_default_holds: bool = False,
+    timeout: float | None = 60,
+    max_memory: Memory = None,
+) -> Map:
+    """The dynamics canalization map of a network, or the canalizing map of one `node`.
+
+    `mcculloch_pitts` gives each schema two layers of t-units in place of fused fibres, and
+    `effective` gives the effective graph. `highlight` marks the module of these seeds.
+
+    >>> graph = dcm("example-automaton", node="x").graph
+    >>> [graph.nodes[unit]["threshold"] for unit in graph.predecessors("x=1")]
+    [4]
+    """
+    budget = Budget.of(timeout, max_memory)
+    if effective and (mcculloch_pitts or highlight):
+        other = "--mcculloch-pitts" if mcculloch_pitts else "--highlight"
+        raise InputError(
+            f"--effective: that graph has no units, so {other} cannot apply. Drop one."
+        )
+    path = None if output is None else Path(output)
+    if path and path.suffix.lower() not in (*GRAPH_SUFFIXES, *_FIGURE_SUFFIXES):
+        raise InputError(
+            f"{path}: unknown kind of file. End the name in .dot, .graphml, .svg, .png or .pdf."
+        )
+    network = prepare(model, hold, no_default_holds)
+    if node is not None:
+        network.require(node, "--node")
+    seeds = parse_pattern(network, highlight, "--highlight") if highlight else None
+    module = stopped = None
+    if seeds is not None:
+        module, stopped = run(partial(_module, network, seeds), budget.part(0.5), module)
+
+    wired = [node] if node is not None else [n for n in network.free if n in network.rules]
+    room = budget.memory // _BYTES_PER_FIBRE
+    stage: Stage = "effectiveness" if effective else "symmetry"
+    rules = {name: network.rule(name) for name in wired}
+    found = survey(rules, [stage], 0 if effective else room, budget.part(0.9))
+    form: Form = "mcculloch-pitts" if mcculloch_pitts else "canalizing-map"
+    if effective:
+        form, graph = "effective-graph", _effective_graph(network, node, found)
+    else:
+        found = _fitting(found, room, mcculloch_pitts)
+        graph = _threshold_network(network, node, found, mcculloch_pitts)
+    graph.graph.update(model=network.name, form=form, version=1)
+    if seeds is not None and module is not None:
+        wiring.highlight(graph, *([s_unit(*s) for s in part.items()] for part in (module, seeds)))
+    result = Map(
+        network=network,
+        graph=graph,
+        form=form,
+        node=node,
+        seeds=seeds,
+        module=module,
+        unfinished=tuple(rule.name for rule in found if rule.stopped),
+        output=path,
+        stopped=first_stop(found) or stopped,
+    )
+    if path and path.suffix.lower() in GRAPH_SUFFIXES:
+        write_graph(graph, path)
+    elif path:
+        canalsat.plot(result, path)
+    return result
+
+
+def effective_graph(
+    model: ModelLike,
+    *,
+    hold: PatternLike = None,
+    no_default_holds: bool = False,
+    timeout: float | None = 60,
+    max_memory: Memory = None,
+) -> Graph:
+    """The interaction graph, with each edge's effectiveness as its `weight`.
+
+    >>> effective_graph("spn-cell").edges["nWG", "en"]["weight"]
+    0.625
+    """
+    network = prepare(model, hold, no_default_holds)
+    result = dcm(network, effective=True, timeout=timeout, max_memory=max_memory)
+    if result.stopped:
+        raise OutOfBudgetError(result.stopped)
+    return result.graph
+
+
+def _module(network: Network, seeds: Pattern) -> Iterator[Pattern | None]:
+    pathways = Pathways(network.updates)
+    yield pathways.dcm.pattern(pathways.settle(pathways.dcm.signals(seeds))) | dict(network.holds)
+
+
+def _fitting(
+    found: Sequence[Canalization], room: int, two_layers: bool
+) -> tuple[Canalization, ...]:
+    """The same rules, with the largest marked as stopped if their fibres exceed `room`."""
+    costs = {
+        rule.name: sum(1 + wiring.fibres(s, two_layers) for side in rule.schemata for s in side)
+        for rule in found
+    }
+    left_out = set()
+    for name in sorted(costs, key=costs.__getitem__):
+        room -= costs[name]
+        if room < 0:
+            left_out.add(name)
+    return tuple(replace(r, stopped="memory") if r.name in left_out else r for r in found)
+
+
+def _roles(network: Network, node: str | None, found: Sequence[Canalization]) -> dict[str, str]:
+    """The nodes to show, each with why it has the incoming edges that it has."""
+    roles = {rule.name: "unfinished" if rule.stopped else "rule" for rule in found}
+    shown = network.nodes if node is None else (*network.rule(node).inputs, node)
+    return {n: roles.get(n) or ("held" if n in network.holds else "input") for n in shown}
+
+
+def _threshold_network(
+    network: Network, node: str | None, found: Sequence[Canalization], two_layers: bool
+) -> Graph:
+    import networkx as nx
+
+    graph: Graph = nx.DiGraph()
+    for name, role in _roles(network, node, found).items():
+        for state in (0, 1):
+            unit = s_unit(name, state)
+            graph.add_node(unit, kind="s-unit", label=name, variable=name, state=state, role=role)
+    for rule in found:
+        for state, side in enumerate(() if rule.stopped else rule.schemata):
+            transition = Transition(graph, rule.name, state)
+            (transition.mcculloch_pitts if two_layers else transition.canalizing_map)(side)
+    if node is not None:
+        idle = [name for name in nx.isolates(graph) if graph.nodes[name]["variable"] != node]
+        graph.remove_nodes_from(idle)
+    return graph
+
+
+def _effective_graph(network: Network, node: str | None, found: Sequence[Canalization]) -> Graph:
+    import networkx as nx
+
+    graph: Graph = nx.DiGraph()
+    for name, role in _roles(network, node, found).items():
+        graph.add_node(name, kind="node", label=name, role=role)
+    for rule in found:
+        for name, share in (rule.edge_effectiveness or {}).items():
+            graph.add_edge(name, rule.name, weight=float(share), effectiveness=float(share))
+    return graph

@@ -1,0 +1,94 @@
+"""`unfold`: what follows from a partial configuration, step by step."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from typing import ClassVar
+
+from canalsat.engines.budget import Budget, Memory, stream
+from canalsat.formats.loading import ModelLike, prepare
+from canalsat.network.errors import OutOfBudgetError, Resource
+from canalsat.network.expression import Expression
+from canalsat.network.model import Pattern
+from canalsat.network.patterns import PatternLike, compatible, named_patterns, parse_pattern
+from canalsat.network.result import Analysis
+from canalsat.threshold.map import Dcm
+
+_BYTES_PER_STATE = 100
+"""What one node's state at one step costs, from the list of steps to the printed JSON."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unfolding(Analysis):
+    """The states that every completion of `steps[0]` has at each step.
+
+    After the last step comes `steps[repeats]` again. `outcome` is the states that then stay, and
+    `patterns` the named patterns that agree with it. All three are None if it was cut short.
+    """
+
+    command: ClassVar[str] = "unfold"
+    steps: tuple[Pattern, ...] = field(repr=False)
+    repeats: int | None = None
+    outcome: Pattern | None = None
+    patterns: tuple[str, ...] | None = None
+
+    @property
+    def settles(self) -> int | None:
+        """The first step from which the whole outcome is known for ever."""
+        if self.outcome is None:
+            return None
+        wanted = self.outcome.items()
+        late = (t + 1 for t, known in enumerate(self.steps) if not wanted <= known.items())
+        return max(late, default=0)
+
+
+def unfold(
+    model: ModelLike,
+    from_: PatternLike = None,
+    *,
+    hold: PatternLike = None,
+    no_default_holds: bool = False,
+    timeout: float | None = None,
+    max_memory: Memory = None,
+) -> Unfolding:
+    """Fire the DCM from a partial configuration until it repeats.
+
+    What it derives is true of every completion. What it leaves unknown may still be decided.
+
+    >>> unfold("spn-cell", "SLP=0,nWG=1,nhh=1").patterns
+    ('I3',)
+    """
+    budget = Budget.of(timeout, max_memory)
+    network = prepare(model, hold, no_default_holds)
+    start = parse_pattern(network, from_)
+    steps: list[Pattern] = []
+    repeats = None
+    stopped: Resource | None = None
+    room = budget.memory // _BYTES_PER_STATE
+    try:
+        with closing(stream([partial(_walk, network.updates, start)], budget)) as results:
+            for known, index in results:
+                steps.append(known)
+                repeats = index
+                if (room := room - len(known) - 2) < 0:
+                    raise OutOfBudgetError("memory")
+    except OutOfBudgetError as error:
+        stopped = error.resource
+    if repeats is None:
+        return Unfolding(network=network, steps=tuple(steps or [start]), stopped=stopped)
+    outcome = {
+        node: state
+        for node, state in steps[repeats].items()
+        if all(known.get(node) == state for known in steps[repeats:])
+    }
+    names = [name for name, named in named_patterns(network).items() if compatible(named, outcome)]
+    return Unfolding(
+        network=network, steps=tuple(steps), repeats=repeats, outcome=outcome, patterns=tuple(names)
+    )
+
+
+def _walk(
+    updates: Mapping[str, Expression], start: Pattern
+) -> Iterator[tuple[Pattern, int | None]]:
+    return Dcm(updates).walk(start)

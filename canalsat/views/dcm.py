@@ -1,0 +1,57 @@
+"""`dcm` as a summary of the graph, and as JSON."""
+
+from collections import Counter
+
+from canalsat.network.patterns import format_pattern
+from canalsat.threshold.graphs import Map
+from canalsat.views.page import Json, Page, Table, Verbatim
+from canalsat.views.words import listing, plural
+
+
+def describe(result: Map) -> Page:
+    graph, subject = result.graph, result.node or result.network.name
+    if result.form == "effective-graph":
+        edges = [(source, target, e["weight"]) for source, target, e in graph.edges(data=True)]
+        idle = sum(not share for _, _, share in edges)
+        page: Page = [
+            f"The effective graph of {subject} has {plural(len(graph), 'node')} and "
+            f"{plural(len(edges), 'edge')}, of which {idle:,} can never matter."
+        ]
+        if edges and not result.output:
+            rows = [[source, target, f"{share:.3f}"] for source, target, share in edges]
+            page.append(Table(("from", "to", "effectiveness"), rows))
+    else:
+        kinds = Counter(unit["kind"] for unit in graph.nodes.values())
+        parts = f"{plural(kinds['s-unit'], 's-unit')} and {plural(kinds['t-unit'], 't-unit')}"
+        if result.form == "mcculloch-pitts":
+            page = [f"The McCulloch-Pitts network of {subject} has {parts}."]
+        else:
+            name = "canalizing map" if result.node else "dynamics canalization map"
+            fused = plural(kinds["fusion"], "fused fibre")
+            page = [f"The {name} of {subject} has {parts}, with {fused}."]
+    if result.module is not None:
+        page += ["Highlighted, as what the seeds settle:", Verbatim(format_pattern(result.module))]
+    if result.unfinished:
+        page.append(f"Not finished, and shown without their inputs: {listing(result.unfinished)}.")
+        if result.stopped == "memory" and result.form == "canalizing-map":
+            page.append("--mcculloch-pitts needs far fewer fibres for large groups.")
+    page.append(
+        f"Wrote {result.output}."
+        if result.output
+        else "To keep it, add -o FILE: .svg, .png, .pdf, .dot or .graphml."
+    )
+    return page
+
+
+def to_json(result: Map) -> Json:
+    graph = result.graph
+    return {
+        "form": result.form,
+        "node": result.node,
+        "seeds": None if result.seeds is None else dict(result.seeds),
+        "module": None if result.module is None else dict(result.module),
+        "unfinished": list(result.unfinished),
+        "output": result.output and str(result.output),
+        "nodes": [{"id": name, **unit} for name, unit in graph.nodes.items()],
+        "edges": [{"source": a, "target": b, **fibre} for a, b, fibre in graph.edges(data=True)],
+    }

@@ -1,0 +1,213 @@
+"""`schemata` as tables of measures and schemata, as JSON and as CSV."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+from canalsat.micro.canalization import Canalization, Schemata
+from canalsat.micro.measures import Bounds
+from canalsat.micro.schema import Group, Schema
+from canalsat.network.patterns import quote
+from canalsat.views.page import Json, Page, Table
+from canalsat.views.spreadsheet import Row
+from canalsat.views.words import listing, plural
+
+_TRANSITIONS = ("off", "on")
+_WIDEST_GRID = 16
+"""With more inputs than this, a column for each would not fit on a screen."""
+
+
+def describe(result: Schemata) -> Page:
+    page: Page = [_summary(result)]
+    if not result.nodes:
+        return page
+    headers = ("node", "k", "k_r", "k_e", "k_s", "k_r*", "k_s*", "class", "primes", "schemata")
+    page.append(Table(headers, [_measures(node) for node in result.nodes]))
+    if unfinished := [node.name for node in result.nodes if node.stopped]:
+        page.append(f"Not finished, with - for what is missing: {listing(unfinished)}.")
+    if result.named or len(result.nodes) == 1:
+        for node in result.nodes:
+            page += _details(node)
+        page.append(
+            "# is a wildcard. Inputs with the same letter may switch places. Bounds and means are "
+            "exact."
+        )
+    else:
+        page.append(
+            "k_r is input redundancy, k_e effective connectivity and k_s input symmetry; * divides "
+            "by k. Counts are to off / to on. Name nodes after the model to see their schemata."
+        )
+    if result.network.holds:
+        page.append("Holds are not applied here: these are the rules as the model declares them.")
+    return page
+
+
+def _summary(result: Schemata) -> str:
+    nodes = result.nodes
+    if len(nodes) == 1 and nodes[0].k_e:
+        [node] = nodes
+        return (
+            f"{node.name} has {plural(node.k, 'input')}, and on average "
+            f"{_number(nodes[0].k_e.lower)} decide its next state."
+        )
+    if not nodes:
+        return f"{result.network.name} has no rules."
+    needed = [(node.k, node.k_e.lower) for node in nodes if node.k_e]
+    if not needed:
+        return f"No rule of {result.network.name} was finished."
+    k, k_e = (Fraction(sum(column), len(needed)) for column in zip(*needed, strict=True))
+    classes = Counter(node.canalization_class for node in nodes)
+    counts = ", ".join(f"{classes[name]} {name}" for name in "ABCD" if classes[name])
+    return (
+        f"On average over {plural(len(needed), 'rule')} of {result.network.name}, {_number(k_e)} "
+        f"of {_number(k)} inputs decide the next state." + (f" Classes: {counts}." * bool(counts))
+    )
+
+
+def _number(value: Fraction | None) -> str:
+    return "-" if value is None else f"{float(value):.3f}"
+
+
+def _measures(node: Canalization) -> list[str]:
+    upper = (node.k_s, node.relative(node.k_r), node.relative(node.k_s))
+    return [
+        node.name,
+        str(node.k),
+        _number(node.k_r.upper if node.k_r else None),
+        _number(node.k_e.lower if node.k_e else None),
+        *(_number(measure.upper if measure else None) for measure in upper),
+        node.canalization_class or "-",
+        *(
+            "{:,} / {:,}".format(*pair) if pair else "-"
+            for pair in (node.primes, node.schema_counts)
+        ),
+    ]
+
+
+def _details(node: Canalization) -> Page:
+    page: Page = []
+    if node.primes:
+        plain = [[Schema(prime) for prime in side] for side in node.wildcard_schemata]
+        page += _listed(node, "wildcard", plain, node.primes)
+    if node.schema_counts:
+        page += _listed(node, "two-symbol", [[*side] for side in node.schemata], node.schema_counts)
+    measures = (
+        ("k_r", node.k_r, node.k_r_mean),
+        ("k_e", node.k_e, node.k_e_mean),
+        ("k_s", node.k_s, None),
+    )
+    if rows := [[name, *map(_number, (b.lower, mean, b.upper))] for name, b, mean in measures if b]:
+        page.append(Table(("measure", "lower", "mean", "upper"), rows, f"{node.name}: measures"))
+    if node.edge_effectiveness:
+        edges = [[name, _number(share)] for name, share in node.edge_effectiveness.items()]
+        page.append(Table(("input", "effectiveness"), edges, f"{node.name}: edges"))
+    return page
+
+
+def _listed(
+    node: Canalization, kind: str, sides: list[list[Schema]], counts: tuple[int, int]
+) -> Page:
+    grid = node.k <= _WIDEST_GRID
+    worded = kind == "two-symbol" or not grid
+    rows = [
+        [_TRANSITIONS[state], *_symbols(node, schema) * grid, *[condition(schema)] * worded]
+        for state, side in enumerate(sides)
+        for schema in side
+    ]
+    title = f"{node.name}: {kind} schemata"
+    if len(rows) < sum(counts):
+        title += f", {len(rows):,} of {sum(counts):,} (--limit lists more)"
+    return [Table(["to", *node.inputs * grid, *["when"] * worded], rows, title)] if rows else []
+
+
+def _symbols(node: Canalization, schema: Schema) -> list[str]:
+    """The schema as the paper draws it, with a letter for each group's position-free mark."""
+    symbols = {name: str(state) for name, state in schema.literals.items()}
+    for index, group in enumerate(schema.groups):
+        shown = ("1" * group.on + "0" * group.off).ljust(len(group.nodes), "#")
+        for name, symbol in zip(group.nodes, shown, strict=True):
+            symbols[name] = symbol + chr(ord("a") + index)
+    return [symbols.get(name, "#") for name in node.inputs]
+
+
+def condition(schema: Schema) -> str:
+    """A schema in words: "CIR=0, at least 2 on of {SLP, CIA, wg}"."""
+    literals = [f"{quote(name)}={state}" for name, state in schema.literals.items()]
+    return ", ".join([*literals, *map(_constraint, schema.groups)]) or "always"
+
+
+def _constraint(group: Group) -> str:
+    counts = [f"{count} {word}" for count, word in ((group.off, "off"), (group.on, "on")) if count]
+    return f"at least {' and '.join(counts)} of {{{', '.join(map(quote, group.nodes))}}}"
+
+
+def schema_json(schema: Schema) -> Json:
+    return {
+        "literals": dict(schema.literals),
+        "groups": [{"nodes": list(g.nodes), "off": g.off, "on": g.on} for g in schema.groups],
+    }
+
+
+def _float(value: Fraction | None) -> float | None:
+    return None if value is None else float(value)
+
+
+def _bounds(measure: Bounds | None) -> Json:
+    if measure is None:
+        return {"lower": None, "upper": None}
+    return {"lower": float(measure.lower), "upper": float(measure.upper)}
+
+
+def _node_json(node: Canalization) -> Json:
+    shares = node.edge_effectiveness
+    return {
+        "name": node.name,
+        "inputs": list(node.inputs),
+        "k": node.k,
+        "primes": node.primes and list(node.primes),
+        "schema_counts": node.schema_counts and list(node.schema_counts),
+        "k_r": _bounds(node.k_r) | {"mean": _float(node.k_r_mean)},
+        "k_e": _bounds(node.k_e) | {"mean": _float(node.k_e_mean)},
+        "k_s": _bounds(node.k_s),
+        "k_r_relative": _bounds(node.relative(node.k_r)),
+        "k_e_relative": _bounds(node.relative(node.k_e)),
+        "k_s_relative": _bounds(node.relative(node.k_s)),
+        "class": node.canalization_class,
+        "edge_effectiveness": None if shares is None else [float(shares[n]) for n in node.inputs],
+        "wildcard_schemata": [
+            {"state": state, "literals": dict(prime)}
+            for state, side in enumerate(node.wildcard_schemata)
+            for prime in side
+        ],
+        "schemata": [
+            {"state": state, **schema_json(schema)}
+            for state, side in enumerate(node.schemata)
+            for schema in side
+        ],
+        "stopped": node.stopped,
+    }
+
+
+def to_json(result: Schemata) -> Json:
+    return {"nodes": [_node_json(node) for node in result.nodes]}
+
+
+def to_rows(result: Schemata) -> Iterator[Row]:
+    """A header, then one row a node. What was not finished is empty."""
+    three, two = ("lower", "mean", "upper"), ("lower", "upper")
+    measures = [(name, bound) for name in ("k_r", "k_e") for bound in three]
+    for name in ("k_s", "k_r_relative", "k_e_relative", "k_s_relative"):
+        measures += [(name, bound) for bound in two]
+    counts = [f"{kind}_{state}" for kind in ("primes", "schemata") for state in _TRANSITIONS]
+    yield ["node", "k", *map("_".join, measures), "class", *counts, "stopped"]
+    for node in result.nodes:
+        fields = _node_json(node)
+        yield [
+            node.name,
+            node.k,
+            *(fields[name][bound] for name, bound in measures),
+            node.canalization_class,
+            *(node.primes or (None, None)),
+            *(node.schema_counts or (None, None)),
+            node.stopped,
+        ]
