@@ -1,5 +1,6 @@
 """`canalsat verify`."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -17,6 +18,10 @@ def verify(
     minimal: Annotated[
         bool, Option("--minimal", help="Also require that no enput can be dropped.")
     ] = False,
+    certificate: Annotated[
+        Path | None,
+        Option("--certificate", metavar="DIR", help="Write a proof that `check` confirms."),
+    ] = None,
     hold: options.Hold = None,
     no_default_holds: options.NoDefaultHolds = False,
     format: options.Format = None,
@@ -34,6 +39,7 @@ def verify(
         from_=from_,
         within=within,
         minimal=minimal,
+        certificate=certificate,
         timeout=run.seconds_left,
         max_memory=max_memory,
         seed=seed,

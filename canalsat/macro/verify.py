@@ -3,11 +3,15 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget, Memory, run
 from canalsat.formats.loading import ModelLike, prepare
+from canalsat.macro.certificate import Arrival, Evidence, Statement, check_destination, write_folder
+from canalsat.macro.certify import arrival_of, files_of, slowest_state
 from canalsat.macro.convergence import Prover
 from canalsat.macro.cross_check import dcm_proves
 from canalsat.macro.fates import Fate, fate_of
@@ -29,6 +33,7 @@ class Verdict(Analysis):
 
     `witnesses` has, for each enput that is needed, a state that agrees with all the other enputs
     and does not converge. `redundant` are the enputs that can each be dropped, one at a time.
+    `certificate` is the folder that was written, if one was.
     """
 
     command = "verify"
@@ -44,6 +49,8 @@ class Verdict(Analysis):
     minimal: bool | None = None
     redundant: tuple[str, ...] = ()
     witnesses: Mapping[str, Pattern] = field(default_factory=dict)
+    certificate_asked: bool = False
+    certificate: Path | None = None
 
     @property
     def failed(self) -> bool:
@@ -57,6 +64,7 @@ def verify(
     from_: PatternLike = None,
     within: int | None = None,
     minimal: bool = False,
+    certificate: str | PathLike[str] | None = None,
     hold: PatternLike = None,
     no_default_holds: bool = False,
     timeout: float | None = None,
@@ -65,6 +73,8 @@ def verify(
 ) -> Verdict:
     """Decide whether every completion of `from_` ends inside the target and stays there.
 
+    `certificate` names a folder for a proof of the verdict, which `check` confirms.
+
     >>> verdict = verify("spn", "wild-type", from_="initial")
     >>> verdict.converges, verdict.steps
     (True, 6)
@@ -72,25 +82,33 @@ def verify(
     budget = Budget.of(timeout, max_memory)
     query = Query.of(prepare(model, hold, no_default_holds), to, from_, within)
     nothing: dict[str, Any] = {}
-    found, stopped = run(partial(_findings, query, minimal, seed), budget, nothing)
+    folder = None if certificate is None else Path(certificate)
+    if folder:
+        check_destination(folder)
+    found, stopped = run(partial(_findings, query, minimal, bool(folder), seed), budget, nothing)
+    if folder and "files" in found:
+        write_folder(folder, found.pop("files"))
+        found["certificate"] = folder
     return Verdict(
         network=query.network,
         target=query.target.text,
         start=query.start,
         within=within,
         minimality_asked=minimal,
+        certificate_asked=bool(folder),
         stopped=stopped,
         **found,
     )
 
 
-def _findings(query: Query, minimal: bool, seed: int) -> Iterator[dict[str, Any]]:
-    """The fields of the verdict, as they become known."""
+def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator[dict[str, Any]]:
+    """The fields of the verdict, as they become known, and last the certificate's `files`."""
     network, start, within = query.network, query.start, query.within
     target = query.target.condition(network)
     prover = Prover(network.updates, target, None if minimal else start, seed)
     escape = prover.escape(start, within, _RANDOM_TRIES)
     found: dict[str, Any] = {"converges": escape is None}
+    arrival = arrival_of(prover) if certify and escape is None else None
     if escape is None:
         yield found
         found["steps"] = prover.steps(start)
@@ -103,8 +121,25 @@ def _findings(query: Query, minimal: bool, seed: int) -> Iterator[dict[str, Any]
     progress.report("cross-checking on the DCM")
     found["dcm_proves"] = dcm_proves(prover.updates, target, start, within, found.get("steps"))
     yield found
+    flipped: dict[str, Arrival] = {}
     if minimal and escape is None:
-        yield from _minimality(query, prover, found)
+        for node in _minimality(query, prover, found):
+            if arrival:
+                flipped[node] = arrival_of(prover) if node in prover.updates else arrival
+            yield found
+        yield found
+    if certify:
+        steps = found.get("steps")
+        evidence = Evidence(
+            arrival,
+            flipped,
+            query.complete(slowest_state(prover, target, start, steps)) if steps else None,
+            found.get("counterexample"),
+            found.get("witnesses", {}),
+        )
+        said = {key: found[key] for key in ("steps", "minimal", "redundant") if key in found}
+        statement = Statement(network, query.target, start, escape is None, within, **said)
+        yield found | {"files": files_of(statement, evidence)}
 
 
 def _replayed(query: Query, prover: Prover, target: Expression, escape: Pattern) -> Pattern:
@@ -117,8 +152,11 @@ def _replayed(query: Query, prover: Prover, target: Expression, escape: Pattern)
     return state
 
 
-def _minimality(query: Query, prover: Prover, found: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Given that the pattern converges, an enput can be dropped just if it can be flipped."""
+def _minimality(query: Query, prover: Prover, found: dict[str, Any]) -> Iterator[str]:
+    """Fill in `found`, and yield each redundant enput as soon as it is proved to be one.
+
+    Given that the pattern converges, an enput can be dropped just if it can be flipped.
+    """
     witnesses: dict[str, Pattern] = {}
     found["redundant"] = ()
     for done, (node, state) in enumerate(query.start.items()):
@@ -128,7 +166,7 @@ def _minimality(query: Query, prover: Prover, found: dict[str, Any]) -> Iterator
             escape = prover.escape({**query.start, node: 1 - state}, query.within, tries=1)
         if escape is None:
             found |= {"minimal": False, "redundant": (*found["redundant"], node)}
-            yield found
+            yield node
         else:
             witnesses[node] = query.complete(escape)
-    yield found | {"minimal": not found["redundant"], "witnesses": witnesses}
+    found |= {"minimal": not found["redundant"], "witnesses": witnesses}

@@ -1,5 +1,7 @@
 """A verdict in words."""
 
+import shlex
+
 from canalsat.macro.verify import Verdict
 from canalsat.network.patterns import format_pattern
 from canalsat.views.attractors import attractor_json, phrase
@@ -20,6 +22,13 @@ def describe(verdict: Verdict) -> Page:
         )
     if verdict.minimality_asked and verdict.converges:
         page += _minimality(verdict)
+    if verdict.certificate:
+        page += [
+            "The certificate is written. To confirm it without a solver:",
+            Verbatim(f"canalsat check {shlex.quote(str(verdict.certificate))}"),
+        ]
+    elif verdict.certificate_asked:
+        page.append("No certificate was written, since the work did not finish.")
     return page
 
 
@@ -84,4 +93,6 @@ def to_json(verdict: Verdict) -> Json:
         body["minimal"] = verdict.minimal
         body["redundant"] = list(verdict.redundant)
         body["witnesses"] = verdict.witnesses
+    if verdict.certificate_asked:
+        body["certificate"] = verdict.certificate and str(verdict.certificate)
     return body
