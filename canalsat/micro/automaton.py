@@ -6,7 +6,6 @@ as a truth table in one integer; any other is a BDD with a ZDD of primes.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import cache, cached_property
 from math import lcm
 from typing import Protocol
@@ -35,7 +34,7 @@ class Automaton(Protocol):
 
     def k_r(self) -> Bounds: ...
     def k_s(self) -> Bounds: ...
-    def edge_effectiveness(self) -> dict[str, Fraction]: ...
+    def edge_effectiveness(self) -> dict[str, float]: ...
 
 
 def analyse(rule: Expression) -> Automaton:
@@ -80,8 +79,8 @@ class DiagramAutomaton:
     def k_s(self) -> Bounds:
         return input_symmetry(self._manager, self.symmetries)
 
-    def edge_effectiveness(self) -> dict[str, Fraction]:
-        shares = dict.fromkeys(self._inputs, Fraction(0))
+    def edge_effectiveness(self) -> dict[str, float]:
+        shares = dict.fromkeys(self._inputs, 0.0)
         for family in self._families:
             sums = effectiveness(self._cubes, family)
             for name, share in zip(self._cubes.order, sums, strict=True):
@@ -152,7 +151,7 @@ class TableAutomaton:
                 most[high] |= self._covers[prime]
         return Bounds(average(fewest, int.bit_count, False), average(most, int.bit_count, True))
 
-    def edge_effectiveness(self) -> dict[str, Fraction]:
+    def edge_effectiveness(self) -> dict[str, float]:
         k = self._k
         by_count = {0: _rows((1 << k) - 1)}
         for cover in self._covers.values():
@@ -168,7 +167,7 @@ class TableAutomaton:
             share = sum([(rows & cover).bit_count() * scale // n for n, rows in by_count.items()])
             for position in members(prime):
                 used[position % k] += share
-        return {name: Fraction(used[i], scale << k) for i, name in enumerate(self._inputs)}
+        return {name: used[i] / (scale << k) for i, name in enumerate(self._inputs)}
 
 
 @cache

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import partial
 from itertools import islice
+from math import fsum
 from typing import Any, ClassVar, Literal, TypeAlias, get_args
 
 from canalsat.engines import progress
@@ -43,7 +43,7 @@ class Canalization:
     k_r: Bounds | None = None
     k_s: Bounds | None = None
     schema_counts: tuple[int, int] | None = None
-    edge_effectiveness: Mapping[str, Fraction] | None = None
+    edge_effectiveness: Mapping[str, float] | None = None
     wildcard_schemata: Sequence[Sequence[Pattern]] = field(default=((), ()), repr=False)
     schemata: Sequence[Sequence[Schema]] = field(default=((), ()), repr=False)
     stopped: Resource | None = None
@@ -57,13 +57,13 @@ class Canalization:
         return self.k_r and self.k_r.taken_from(self.k)
 
     @property
-    def k_e_mean(self) -> Fraction | None:
+    def k_e_mean(self) -> float | None:
         """The mean number of enputs in a row's primes: the sum of the edges' effectiveness."""
         shares = self.edge_effectiveness
-        return None if shares is None else sum(shares.values(), Fraction(0))
+        return None if shares is None else fsum(shares.values())
 
     @property
-    def k_r_mean(self) -> Fraction | None:
+    def k_r_mean(self) -> float | None:
         enputs = self.k_e_mean
         return None if enputs is None else self.k - enputs
 

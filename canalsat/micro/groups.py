@@ -79,12 +79,22 @@ class Search:
                 if not any(self._orbit(joined(top, (link,))) for link in barred):
                     yield top, orbit
                 return
-            link, *allowed = allowed
+            link = self._contested(groups, allowed)
+            allowed = [other for other in allowed if other != link]
             larger = joined(groups, (link,))
             still_barred = self._addable(larger, barred)
             still_allowed = self._addable(larger, allowed, still_barred)
             yield from self._grow(larger, still_allowed, still_barred)
             barred = [*barred, link]
+
+    def _contested(self, groups: Groups, links: list[Positions]) -> Positions:
+        """A link that conflicts with those before it. Branching on a harmless one is wasted."""
+        for link in links:
+            if not any(link & group == link for group in groups):
+                groups = joined(groups, (link,))
+                if not self._orbit(groups):
+                    break
+        return link
 
     def _addable(
         self, groups: Groups, links: list[Positions], taken: Iterable[Positions] = ()

@@ -192,5 +192,5 @@ def _effective_graph(network: Network, node: str | None, found: Sequence[Canaliz
         graph.add_node(name, kind="node", label=name, role=role)
     for rule in found:
         for name, share in (rule.edge_effectiveness or {}).items():
-            graph.add_edge(name, rule.name, weight=float(share), effectiveness=float(share))
+            graph.add_edge(name, rule.name, weight=share, effectiveness=share)
     return graph

@@ -28,10 +28,7 @@ def describe(result: Schemata) -> Page:
     if result.named or len(result.nodes) == 1:
         for node in result.nodes:
             page += _details(node)
-        page.append(
-            "# is a wildcard. Inputs with the same letter may switch places. Bounds and means are "
-            "exact."
-        )
+        page.append("# is a wildcard. Inputs with the same letter may switch places.")
     else:
         page.append(
             "k_r is input redundancy, k_e effective connectivity and k_s input symmetry; * divides "
@@ -64,7 +61,7 @@ def _summary(result: Schemata) -> str:
     )
 
 
-def _number(value: Fraction | None) -> str:
+def _number(value: Fraction | float | None) -> str:
     return "-" if value is None else f"{float(value):.3f}"
 
 
@@ -148,10 +145,6 @@ def schema_json(schema: Schema) -> Json:
     }
 
 
-def _float(value: Fraction | None) -> float | None:
-    return None if value is None else float(value)
-
-
 def _bounds(measure: Bounds | None) -> Json:
     if measure is None:
         return {"lower": None, "upper": None}
@@ -166,14 +159,14 @@ def _node_json(node: Canalization) -> Json:
         "k": node.k,
         "primes": node.primes and list(node.primes),
         "schema_counts": node.schema_counts and list(node.schema_counts),
-        "k_r": _bounds(node.k_r) | {"mean": _float(node.k_r_mean)},
-        "k_e": _bounds(node.k_e) | {"mean": _float(node.k_e_mean)},
+        "k_r": _bounds(node.k_r) | {"mean": node.k_r_mean},
+        "k_e": _bounds(node.k_e) | {"mean": node.k_e_mean},
         "k_s": _bounds(node.k_s),
         "k_r_relative": _bounds(node.relative(node.k_r)),
         "k_e_relative": _bounds(node.relative(node.k_e)),
         "k_s_relative": _bounds(node.relative(node.k_s)),
         "class": node.canalization_class,
-        "edge_effectiveness": None if shares is None else [float(shares[n]) for n in node.inputs],
+        "edge_effectiveness": None if shares is None else [shares[n] for n in node.inputs],
         "wildcard_schemata": [
             {"state": state, "literals": dict(prime)}
             for state, side in enumerate(node.wildcard_schemata)

@@ -65,11 +65,12 @@ def test_primes_schemata_and_measures_follow_the_definitions(engine, table):
                 covering.setdefault(row, []).append(prime)
     assert rule.k_r() == Bounds(*slow.bounds(wildcards))
     assert rule.k_s() == Bounds(*slow.bounds(marks))
-    assert rule.edge_effectiveness() == {
+    shares = {
         name: sum(Fraction(sum(p[i] is not None for p in ps), len(ps)) for ps in covering.values())
         / len(outputs)
         for i, name in enumerate(names)
     }
+    assert rule.edge_effectiveness() == pytest.approx(shares, abs=1e-13)
 
 
 @both_engines
@@ -112,4 +113,4 @@ def test_or_majority_and_and_of_25_inputs_are_one_schema_each_way(least):
     )
     assert node.primes == (off.size, on.size)
     assert node.k_s.upper == (25 if least == 13 else 25 - Fraction(25, 2**25))
-    assert node.k_r_mean == node.k_r.lower == node.k_r.upper
+    assert node.k_r.lower == node.k_r.upper == pytest.approx(node.k_r_mean, abs=1e-12)

@@ -89,7 +89,7 @@ def test_the_effective_graph_weighs_each_edge(cli):
     graph = canalsat.effective_graph("spn-cell")
     assert (len(graph), graph.edges["nWG", "en"]["weight"]) == (17, 0.625)
     for node in canalsat.schemata("spn-cell").nodes:
-        assert graph.in_degree(node.name, weight="weight") == pytest.approx(float(node.k_e_mean))
+        assert graph.in_degree(node.name, weight="weight") == pytest.approx(node.k_e_mean)
     assert len(cli("dcm", "spn-cell", "--effective", "--json").json["edges"]) == len(graph.edges)
 
 
