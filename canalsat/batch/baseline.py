@@ -1,0 +1,69 @@
+"""What `regress` knows of each model, and the file that keeps it.
+
+A *record* maps section, then item, then field to a JSON value; null is "undecided". Only proved
+values go in, never bounds or times, so that an unchanged library gives the same file again.
+"""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from canalsat.network.errors import InputError
+from canalsat.network.text import read_text, write_text
+
+FORMAT, VERSION = "canalsat baseline", 1
+
+Fields: TypeAlias = dict[str, Any]
+Section: TypeAlias = dict[str, Fields]
+Record: TypeAlias = dict[str, Section]
+
+ALL = "all"
+"""The item of the section "attractors" that counts them."""
+
+
+def write_baseline(path: Path, records: Mapping[str, Record]) -> None:
+    """Write JSON with one item on each line, in sorted order, for the sake of diffs."""
+    models = _layout(records, 3, "  ")
+    text = f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n  "models": {models}\n}}\n'
+    # A file's name need not be valid Unicode, and Python's escapes for that are also JSON's.
+    write_text(path, text.encode(errors="backslashreplace").decode())
+
+
+def _layout(value: Mapping[str, Any], depth: int, indent: str) -> str:
+    if not depth or not value:
+        return json.dumps(value, ensure_ascii=False)
+    inner = f"{indent}  "
+    lines = [
+        f"{inner}{json.dumps(key, ensure_ascii=False)}: {_layout(value[key], depth - 1, inner)}"
+        for key in sorted(value)
+    ]
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def read_baseline(path: Path) -> dict[str, Record]:
+    text = read_text(path)
+    advice = "Give a file that `canalsat regress --save` wrote."
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}. {advice}") from None
+    except (RecursionError, ValueError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path}: this is no baseline. {advice}")
+    if document.get("version") != VERSION:
+        raise InputError(
+            f"{path}: the baseline has version {document.get('version')!r}, and this canalsat "
+            f"reads version {VERSION}. Upgrade canalsat, or save the baseline again."
+        )
+    if not _is_nested(document.get("models"), 4):
+        raise InputError(f'{path}: its "models" are damaged. {advice}')
+    records: dict[str, Record] = document["models"]
+    return records
+
+
+def _is_nested(value: object, depth: int) -> bool:
+    return not depth or (
+        isinstance(value, dict) and all(_is_nested(inner, depth - 1) for inner in value.values())
+    )

@@ -1,0 +1,185 @@
+"""The work that fills a model's record. Each generator yields its section as it grows.
+
+Every value depends on the model's meaning and its nodes' names alone: not on how a rule is spelt,
+nor on the order of lines or inputs, nor on the file's format.
+"""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+
+from canalsat.batch.baseline import ALL, Fields, Section
+from canalsat.batch.tasks import digest, limits
+from canalsat.engines.bdd import automaton
+from canalsat.engines.budget import Budget
+from canalsat.engines.diagram import Diagram
+from canalsat.macro.attractors import attractors
+from canalsat.macro.basin import basin
+from canalsat.macro.fates import name_of
+from canalsat.macro.verify import verify
+from canalsat.micro.canalization import first_stop, survey
+from canalsat.micro.measures import Bounds
+from canalsat.network.errors import OutOfBudgetError, Resource
+from canalsat.network.model import Claim, Network, Pattern
+from canalsat.network.patterns import apply_holds, format_pattern, named_patterns
+from canalsat.network.simulator import Simulator
+
+# These four are part of the baseline's format: changing one needs a new version.
+_PRIME = 2**61 - 1
+_LISTED = 32
+_LONGEST_PROBE = 2000
+_PROBES = (lambda _: 0, lambda _: 1, lambda node: _point(node) & 1)
+
+_QUICK_INPUTS = 16
+_SHARE_FOR_COUNTING = 0.6
+NODE_FIELDS = ("inputs", "rule", "primes", "k_r", "k_e", "k_s")
+
+
+def _point(name: str) -> int:
+    return int.from_bytes(hashlib.sha256(name.encode(errors="surrogatepass")).digest()) % _PRIME
+
+
+def fingerprint(rule: Diagram) -> str:
+    """The rule's multilinear polynomial, modulo a prime, at a point that its inputs' names fix.
+
+    A Boolean function has one such polynomial, and a BDD in any order evaluates it (Blum, Chandra
+    & Wegman, Inf. Process. Lett. 10, 1980). Two functions of k inputs collide once in 2^61 / k.
+    """
+    points = [_point(name) for name in rule.inputs]
+    return f"{rule.fold(points, lambda x, on, off: (off + x * (on - off)) % _PRIME, 0, 1):016x}"
+
+
+def decimal(count: int | None) -> str | None:
+    """A count as digits, of which `str` allows only 4,300."""
+    return None if count is None else f"{Decimal(count):f}"
+
+
+def _end(*stopped: Resource | None) -> None:
+    if resource := next(filter(None, stopped), None):
+        raise OutOfBudgetError(resource)
+
+
+def node_facts(network: Network, budget: Budget) -> Iterator[Section]:
+    """Each rule's fingerprint, and its measures as a function of the inputs that matter to it."""
+    found: Section = {}
+    rules = {}
+    for node in sorted(network.nodes, key=lambda node: len(network.rule(node).inputs)):
+        if len(network.rule(node).inputs) > _QUICK_INPUTS:
+            yield found
+        diagram = automaton(network.rule(node))
+        found[node] = {"inputs": sorted(diagram.inputs), "rule": fingerprint(diagram)}
+        rules[node] = diagram.expression()
+    yield found
+    measured = survey(rules, ("primes", "symmetry"), 0, budget)
+    for rule in measured:
+        found[rule.name] |= {
+            "primes": rule.primes and list(map(decimal, rule.primes)),
+            "k_r": _pair(rule.k_r),
+            "k_e": _pair(rule.k_e),
+            "k_s": _pair(rule.k_s),
+        }
+    yield found
+    _end(first_stop(measured))
+
+
+def _pair(bounds: Bounds | None) -> list[str] | None:
+    return [str(bounds.lower), str(bounds.upper)] if bounds else None
+
+
+def attractor_facts(network: Network, budget: Budget) -> Iterator[Section]:
+    """The number of attractors of each period, and some of them with their basins.
+
+    Which ones a search meets first depends on spelling. So where they are too many to list, or
+    cannot be counted, those listed are the ones that three fixed states run into.
+    """
+    patterns = named_patterns(network)
+    probed = dict(_probed(network))
+    found: Section = {ALL: {"count": None, "periods": None}}
+    found |= {key: _described(cycle, patterns) for key, cycle in probed.items()}
+    yield found
+    counted = attractors(network, limit=_LISTED, **limits(budget.part(_SHARE_FOR_COUNTING)))
+    if counted.complete:
+        periods = {str(period): decimal(count) for period, count in counted.periods.items()}
+        found[ALL] = {"count": decimal(counted.count), "periods": periods}
+    if counted.complete and counted.count <= _LISTED:
+        found |= {_key(a.states): _described(a.states, patterns) for a in counted.attractors}
+        yield found
+        measured = attractors(network, basins=True, limit=_LISTED, **limits(budget))
+        for attractor in measured.attractors:
+            found[_key(attractor.states)]["basin"] = decimal(attractor.basin)
+        yield found
+        _end(measured.stopped)
+        return
+    yield found
+    inputs = [node for node, rule in network.updates.items() if rule.inputs == (node,)]
+    inputs = [node for node in inputs if all(network.updates[node]({node: s}) == s for s in (0, 1))]
+    stopped = counted.stopped
+    for key, (state, *_) in probed.items():
+        # Inputs keep their states, so the whole basin has the attractor's.
+        environment = {node: state[node] for node in inputs}
+        to = f"attractor:{format_pattern(state)}"
+        size = basin(network, to, hold=environment, **limits(budget))
+        found[key]["basin"] = decimal(size.size)
+        stopped = stopped or size.stopped
+        yield found
+    _end(stopped)
+
+
+def _probed(network: Network) -> Iterator[tuple[str, Sequence[Pattern]]]:
+    simulator = Simulator(network.updates)
+    for probe in _PROBES:
+        start = simulator.mask(filter(probe, network.free))
+        if cycle := [*map(simulator.unpack, simulator.run(start, _LONGEST_PROBE).cycle)]:
+            yield _key(cycle), cycle
+
+
+def _key(cycle: Sequence[Pattern]) -> str:
+    states = [sorted(node for node, on in state.items() if on) for state in cycle]
+    first = states.index(min(states))
+    return digest(states[first:] + states[:first])[:12]
+
+
+def _described(cycle: Sequence[Pattern], patterns: Mapping[str, Pattern]) -> Fields:
+    values = {node: {state[node] for state in cycle} for node in sorted(cycle[0])}
+    name = name_of(cycle, dict(sorted(patterns.items())))
+    return {
+        **({"name": name} if name else {}),
+        "period": len(cycle),
+        "basin": None,
+        "on": [node for node, seen in values.items() if seen == {1}],
+        "varying": [node for node, seen in values.items() if len(seen) == 2],
+    }
+
+
+def claimed(claim: Claim) -> Fields:
+    """The values that a claim states. One that states none says that its pattern converges."""
+    stated = {"converges": claim.converges, "steps": claim.steps, "basin": decimal(claim.basin)}
+    stated = {field: value for field, value in stated.items() if value is not None}
+    return {"converges": True, **stated} if "steps" in stated or not stated else stated
+
+
+def claim_facts(network: Network, claim: Claim, budget: Budget) -> Iterator[Section]:
+    """The true values of what a claim states, and whether it holds."""
+    network = apply_holds(network, claim.hold)
+    stated = claimed(claim)
+    found: Fields = dict.fromkeys(stated)
+    stopped = None
+
+    def judged(refuted: bool = False) -> Section:
+        refuted |= any(value not in (None, stated[field]) for field, value in found.items())
+        holds = False if refuted else None if None in found.values() else True
+        return {claim.name: {"holds": holds, **found}}
+
+    if "converges" in stated:
+        verdict = verify(
+            network, claim.to, from_=claim.from_, within=claim.within, **limits(budget)
+        )
+        found["converges"], stopped = verdict.converges, verdict.stopped
+        if "steps" in stated:
+            found["steps"] = "never" if verdict.converges is False else verdict.steps
+        yield judged()
+    if claim.basin is not None:
+        size = basin(network, claim.to, from_=claim.from_, within=claim.within, **limits(budget))
+        found["basin"], stopped = decimal(size.size), stopped or size.stopped
+        yield judged(refuted=not size.lower <= claim.basin <= size.upper)
+    _end(stopped)

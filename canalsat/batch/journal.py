@@ -1,0 +1,85 @@
+"""Finished tasks on disk, so that the same command picks up where a killed one stopped.
+
+A journal is a file of JSON lines in the user's cache folder. Each line stands alone, so a torn or
+foreign one costs only its own task. Keys cover canalsat's own source as well as a task's content
+and budget: after an upgrade, which is just when one runs `regress`, nothing old is reused.
+"""
+
+import json
+import logging
+import os
+import time
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+from canalsat.batch.tasks import Outcome, Task, digest
+
+VERSION = 1
+_KEPT_SECONDS = 30 * 24 * 3600
+
+
+@cache
+def _source_digest() -> str:
+    return digest(*(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))))
+
+
+def _folder() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
+    return Path(base).expanduser() / "canalsat" / "journals"
+
+
+class Journal:
+    """The outcomes of one command, which `subject` tells from all others."""
+
+    def __init__(self, subject: str) -> None:
+        self._outcomes: dict[str, Outcome] = {}
+        self._path: Path | None = None
+        try:
+            _folder().mkdir(parents=True, exist_ok=True)
+            self._path = _folder() / f"{subject[:32]}.jsonl"
+            self._path.touch()
+            lines = self._path.read_bytes().splitlines()
+        except (OSError, RuntimeError) as error:
+            self._give_up(error)
+            return
+        for line in lines:
+            with suppress(ValueError, KeyError, TypeError):
+                entry = json.loads(line)
+                if entry["version"] == VERSION:
+                    self._outcomes[entry["key"]] = Outcome(**entry["outcome"])
+        with suppress(OSError):
+            for other in _folder().glob("*.jsonl"):
+                if other.stat().st_mtime < time.time() - _KEPT_SECONDS:
+                    other.unlink()
+
+    def _give_up(self, error: Exception) -> None:
+        self._path = None
+        logging.getLogger("canalsat").warning(
+            "Warning: this run cannot be resumed, since its journal cannot be written: %s. "
+            "Set XDG_CACHE_HOME to a folder that you may write to.",
+            error,
+        )
+
+    @staticmethod
+    def _key(task: Task) -> str:
+        return digest(_source_digest(), task.key, task.seconds)
+
+    def get(self, task: Task) -> Outcome | None:
+        return self._outcomes.get(self._key(task))
+
+    def add(self, task: Task, outcome: Outcome) -> None:
+        if self._path:
+            entry = {"version": VERSION, "key": self._key(task), "outcome": asdict(outcome)}
+            try:
+                with self._path.open("ab") as file:
+                    # The line break comes first, to end whatever a killed run left unfinished.
+                    file.write(f"\n{json.dumps(entry)}".encode())
+            except OSError as error:
+                self._give_up(error)
+
+    def remove(self) -> None:
+        if self._path:
+            with suppress(OSError):
+                self._path.unlink()

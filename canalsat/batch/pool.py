@@ -1,0 +1,168 @@
+"""Many tasks side by side, each within its own budget and all within the command's."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from queue import Empty, SimpleQueue
+from typing import Protocol
+
+from canalsat.batch.journal import Journal
+from canalsat.batch.tasks import Outcome, Task, Work, digest, perform
+from canalsat.engines import progress
+from canalsat.engines.budget import Budget, Memory
+from canalsat.network.errors import InputError
+
+_POLL_SECONDS = 0.1
+_HANDOVER_SECONDS = 1.0
+
+
+class Workers(Protocol):
+    def slots(self) -> int:
+        """How many tasks can run at once just now."""
+
+    def start(self, work: Work, seconds: float, done: Callable[[Outcome], None]) -> None:
+        """Begin a task. `done` is called from another thread."""
+
+    def close(self) -> None:
+        """End whatever still runs."""
+
+
+class LocalWorkers:
+    """Each task is a child process, and a thread does nothing but watch it."""
+
+    def __init__(self, count: int, memory: int) -> None:
+        # Imported once here, instead of again in every child.
+        import_module("numpy")
+        self._count = count
+        self._memory = memory
+        self._closed = threading.Event()
+        self._threads = ThreadPoolExecutor(count)
+
+    def slots(self) -> int:
+        return self._count
+
+    def start(self, work: Work, seconds: float, done: Callable[[Outcome], None]) -> None:
+        future = self._threads.submit(perform, work, seconds, self._memory, self._closed.is_set)
+        future.add_done_callback(lambda finished: done(finished.result()))
+
+    def close(self) -> None:
+        self._closed.set()
+        self._threads.shutdown()
+
+
+def processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options that `regress` and `scan` share, checked. `budget` is the whole command's."""
+
+    budget: Budget
+    task_timeout: float | None
+    task_memory: int | None
+    workers: int | None
+    scheduler: str | None
+
+    @staticmethod
+    def of(
+        timeout: float | None,
+        task_timeout: float | None,
+        max_memory: Memory,
+        workers: int | None,
+        scheduler: str | None,
+    ) -> "Options":
+        budget = Budget.of(timeout, max_memory)
+        if task_timeout is not None and not task_timeout > 0:
+            raise InputError(f"--task-timeout: {task_timeout} is no time. Give seconds above zero.")
+        if workers is not None and workers < 1:
+            raise InputError(f"--workers: {workers} workers can do nothing. Give 1 or more.")
+        memory = None if max_memory is None else budget.memory
+        return Options(budget, task_timeout, memory, workers, scheduler)
+
+
+class Pool:
+    """Runs rounds of tasks. It is `unfinished` once the command's time has cut a task short."""
+
+    def __init__(self, budget: Budget, journal: Journal, local: Workers, workers: Workers) -> None:
+        self._budget = budget
+        self._journal = journal
+        self._local = local
+        self._workers = workers
+        self.resumed = 0
+        self.unfinished = False
+
+    def run_here(self, tasks: Sequence[Task], nouns: str) -> list[Outcome]:
+        """Run tasks that need this machine's files. Their results are not saved."""
+        outcomes: dict[int, Outcome] = {}
+        for index, outcome, _ in self._completed(self._local, tasks, outcomes, nouns):
+            outcomes[index] = outcome
+        return [outcomes[index] for index in range(len(tasks))]
+
+    def run(self, tasks: Sequence[Task], nouns: str) -> list[Outcome]:
+        """The outcome of each task: from the journal if it is there, and else added to it."""
+        saved = enumerate(map(self._journal.get, tasks))
+        outcomes = {index: outcome for index, outcome in saved if outcome}
+        self.resumed += len(outcomes)
+        for index, outcome, final in self._completed(self._workers, tasks, outcomes, nouns):
+            outcomes[index] = outcome
+            if final and not outcome.fault:
+                self._journal.add(tasks[index], outcome)
+        return [outcomes[index] for index in range(len(tasks))]
+
+    def _completed(
+        self, workers: Workers, tasks: Sequence[Task], done: dict[int, Outcome], nouns: str
+    ) -> Iterator[tuple[int, Outcome, bool]]:
+        """The tasks that are not `done`, as they end, and whether each had all of its time."""
+        waiting = deque(index for index in range(len(tasks)) if index not in done)
+        running: dict[int, float] = {}
+        inbox: SimpleQueue[tuple[int, Outcome]] = SimpleQueue()
+        patience = Budget(self._budget.deadline + _HANDOVER_SECONDS, 0)
+
+        def deliver(index: int, outcome: Outcome) -> None:
+            inbox.put((index, outcome))
+
+        while (running and patience.seconds_left) or (waiting and self._budget.seconds_left):
+            slots = workers.slots()
+            while waiting and len(running) < slots and (left := self._budget.seconds_left):
+                index = waiting.popleft()
+                running[index] = min(tasks[index].seconds, left)
+                workers.start(tasks[index].work, running[index], partial(deliver, index))
+            now = tasks[next(iter(running))].label if slots and running else "waiting for a worker"
+            progress.report(f"{len(done):,} of {len(tasks):,} {nouns} done; {now}")
+            with suppress(Empty):
+                index, outcome = inbox.get(timeout=_POLL_SECONDS)
+                cut = running.pop(index) < tasks[index].seconds and outcome.stopped == "time"
+                self.unfinished |= cut
+                yield index, outcome, not cut
+        for index in (*running, *waiting):
+            self.unfinished = True
+            yield index, Outcome(stopped="time"), False
+
+
+@contextmanager
+def open_pool(options: Options, *subject: object) -> Iterator[Pool]:
+    """A pool for the command that `subject` describes. Its journal goes when all work is done."""
+    count = options.workers or processors()
+    with ExitStack() as stack:
+        local = LocalWorkers(count, options.task_memory or options.budget.memory // count)
+        stack.callback(local.close)
+        workers: Workers = local
+        if options.scheduler is not None:
+            from canalsat.batch.cluster import DaskWorkers
+
+            workers = DaskWorkers(options.scheduler, options.task_memory, options.workers)
+            stack.callback(workers.close)
+        journal = Journal(digest(*subject, options.task_timeout, options.task_memory))
+        pool = Pool(options.budget, journal, local, workers)
+        yield pool
+        if not pool.unfinished:
+            journal.remove()

@@ -1,0 +1,93 @@
+"""One task of a batch, and how it is carried out: the same way here and on a Dask worker."""
+
+import hashlib
+import json
+import time
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias, TypedDict
+
+from canalsat.engines import progress
+from canalsat.engines.budget import Budget, stream
+from canalsat.network.errors import InputError, OutOfBudgetError, Resource
+from canalsat.network.model import Network
+
+Work: TypeAlias = Callable[[Budget], Iterable[Any]]
+"""A picklable generator of ever better results. The journal stores the last one as JSON."""
+
+_MOST_GRACE_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Task:
+    """`key` is a digest of everything that the result depends on, besides the budget."""
+
+    key: str
+    label: str
+    work: Work
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A task's last result, and why it ended early if it did.
+
+    `refusal` is the message about its bad input, and `fault` that about a crash.
+    """
+
+    value: Any = None
+    stopped: Resource | None = None
+    refusal: str | None = None
+    fault: str | None = None
+
+
+class Limits(TypedDict):
+    timeout: float
+    max_memory: str
+
+
+class _CancelledError(Exception):
+    """Nobody waits for the task any longer."""
+
+
+def limits(budget: Budget) -> Limits:
+    """What is left of a budget, as the options of an analysis."""
+    return {"timeout": max(budget.seconds_left, 1e-6), "max_memory": f"{budget.memory / 1024:f}k"}
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, default=repr).encode()).hexdigest()
+
+
+def network_digest(network: Network) -> str:
+    """Equal only for networks that are spelt the same, whichever files they came from."""
+    rules = [(node, rule.inputs, rule.gates, rule.root) for node, rule in network.rules.items()]
+    return digest(network.nodes, rules, dict(network.holds), dict(network.patterns))
+
+
+def perform(work: Work, seconds: float, memory: int, cancelled: Callable[[], bool]) -> Outcome:
+    """Run the work in a child process, which ends with the budget or when `cancelled` says so.
+
+    Work that keeps to its budget by itself has a moment longer, to hand over what it has proved.
+    """
+
+    def watch(_: str) -> None:
+        if cancelled():
+            raise _CancelledError
+
+    budget = Budget(time.monotonic() + seconds, memory)
+    hard = Budget(budget.deadline + min(seconds / 4, _MOST_GRACE_SECONDS), memory)
+    value = None
+    try:
+        with progress.listening(watch), closing(stream([partial(work, budget)], hard)) as results:
+            for result in results:
+                value = result
+    except OutOfBudgetError as error:
+        return Outcome(value, stopped=error.resource)
+    except InputError as error:
+        return Outcome(value, refusal=str(error))
+    except Exception as error:
+        return Outcome(value, fault=str(error) or type(error).__name__)
+    return Outcome(value)

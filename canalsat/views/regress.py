@@ -1,0 +1,120 @@
+"""A library's findings in words, gravest first."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from itertools import groupby
+
+from canalsat.batch.baseline import ALL, Record
+from canalsat.batch.findings import KINDS, Finding
+from canalsat.batch.regress import Regression
+from canalsat.views.page import Json, Page, Table
+from canalsat.views.words import listing, plural, shorten
+
+_TITLES = {
+    "fault": "Internal errors: faults in canalsat, not in the models. Please report them.",
+    "failed": "Claims that fail:",
+    "changed": "Changes:",
+    "unreadable": "Not read:",
+    "undecided": "Undecided, so neither a change nor a pass:",
+}
+_ROWS_FOR_ATTRACTORS = 6
+_MODELS_TABULATED = 30
+_WIDEST_CHANGE = 160
+
+
+def describe(result: Regression) -> Page:
+    page: Page = [" ".join(_summary(result))]
+    if result.against is None and len(result.models) <= _MODELS_TABULATED:
+        headers = "model", "nodes", "attractors", "basins", "claims held", "engines"
+        page.append(Table(headers, [_overview(*model) for model in result.models.items()]))
+    for kind in KINDS:
+        if shown := [f for f in result.of_kind(kind) if not (kind == "undecided" and f.excused)]:
+            page.append(Table(("model", "part", "which", "what"), [*_rows(shown)], _TITLES[kind]))
+    if result.resumed:
+        page.append(f"{plural(result.resumed, 'result')} came from an interrupted run.")
+    if result.saved:
+        page.append(f"Saved the baseline as {result.saved}.")
+    if result.withheld:
+        why = "is unfinished" if result.unfinished else "met an internal error"
+        page.append(f"{result.withheld} was not written, since the run {why}.")
+    if result.unfinished:
+        page.append("--timeout ended the run early. The same command resumes it.")
+    elif result.stopped == "time":
+        page.append("Each task's own time limit is --task-timeout.")
+    return page
+
+
+def _summary(result: Regression) -> Iterator[str]:
+    models = f"{plural(len(result.models), 'model')} in {result.folder}"
+    if result.against is None:
+        yield f"Checked {models}."
+    elif changed := {finding.model for finding in result.of_kind("changed")}:
+        names = listing(sorted(changed), 5)
+        yield f"{plural(len(changed), 'model')} changed since {result.against}: {names}."
+    elif result.stopped or result.of_kind("fault"):
+        yield f"No change since {result.against} was found in {models}, but not all is decided."
+    else:
+        yield f"No change since {result.against} in {models}."
+    claims = [c for record in result.models.values() for c in record.get("claims", {}).values()]
+    if claims:
+        held = sum(claim["holds"] is True for claim in claims)
+        yield f"{held:,} of {plural(len(claims), 'claim')} {'holds' if held == 1 else 'hold'}."
+    yield f"SAT, BDD and DCM agree on {plural(sum(map(_agree, result.models.values())), 'model')}."
+    if faults := result.of_kind("fault"):
+        yield f"{plural(len(faults), 'task')} ended in an internal error."
+    if unreadable := result.of_kind("unreadable"):
+        yield f"{plural(len(unreadable), 'file')} cannot be read."
+    if undecided := result.of_kind("undecided"):
+        known = sum(finding.excused for finding in undecided)
+        also = f", {known:,} as in the baseline" if known else ""
+        yield f"{plural(len(undecided), 'part is', 'parts are')} undecided{also}."
+
+
+def _agree(record: Record) -> bool:
+    return any(check["agree"] for check in record.get("engines", {}).values())
+
+
+def _overview(name: str, record: Record) -> tuple[str, ...]:
+    if "nodes" not in record:
+        return name, "-", "-", "-", "-", "-"
+    count = record["attractors"][ALL]["count"]
+    basins = [fields["basin"] for key, fields in record["attractors"].items() if key != ALL]
+    claims = [claim["holds"] for claim in record["claims"].values()]
+    return (
+        name,
+        f"{len(record['nodes']):,}",
+        "-" if count is None else f"{int(count):,}",
+        f"{sum(basin is not None for basin in basins)} of {len(basins)}",
+        f"{claims.count(True)} of {len(claims)}" if claims else "-",
+        "agree" if _agree(record) else "-",
+    )
+
+
+def _rows(findings: Sequence[Finding]) -> Iterator[tuple[str, ...]]:
+    """Every finding, except that one edit may upset more attractors than anyone would read."""
+    for model, group in groupby(findings, key=lambda finding: finding.model):
+        attractors = 0
+        for finding in group:
+            detail = " ".join(finding.detail.split())
+            if finding.kind == "changed":
+                detail = shorten(detail, _WIDEST_CHANGE)
+                attractors += finding.part in ("attractors", "basins")
+                if finding.part in ("attractors", "basins") and attractors > _ROWS_FOR_ATTRACTORS:
+                    continue
+            which = listing(finding.items, 3)
+            if finding.kind == "undecided" and finding.part == "basins":
+                which = plural(len(finding.items), "attractor")
+            yield model, finding.part, which, detail
+        if (more := attractors - _ROWS_FOR_ATTRACTORS) > 0:
+            yield model, "attractors", "", f"{plural(more, 'more change')}, which --json lists"
+
+
+def to_json(result: Regression) -> Json:
+    return {
+        "folder": result.folder,
+        "against": result.against,
+        "saved": result.saved,
+        "counts": {kind: len(result.of_kind(kind)) for kind in KINDS},
+        "findings": [asdict(finding) for finding in result.findings],
+        "models": result.models,
+    }
