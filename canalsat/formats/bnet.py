@@ -17,7 +17,8 @@ _RULE_HEADS = re.compile(
     r"(?i)factors?|(boolean |logical |update )?(function|rule|expression|formula)s?"
 )
 _SIMPLE = re.compile(r'([^,;\t"()]+),([^,;"]+)')
-_BOUNDARY = re.compile(rf"{QUOTED}|[(),;\t]")
+_BOUNDARY = re.compile(rf"{QUOTED}|[&|!]\s+|\t\s{{0,20}}[&|]\s*|[(),;\t]")
+"""A match of one character may end a cell. The longer ones hide signs that cannot."""
 _NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+(e-?[0-9]+)?|[0-9]+\.")
 _CIRCUIT = re.compile(rf"circuit\(((?:{QUOTED} ?)*+)((?:;[0-9 ]+)++)\)")
 _EXPECTED = "this is not a rule. Write a node, a comma and its rule, as in: a, b & !c."
@@ -122,9 +123,7 @@ def read(text: str, source: str) -> Network:
     for line, cells in rows[:top]:
         if not found:
             draft.skip_title(line, nodes, _EXPECTED)
-        elif len(cells) > 1 and (
-            _bare(cells[0]) in nodes or nodes.issuperset(_words(cells[1].text) or [""])
-        ):
+        elif len(cells) > 1 and _is_like_a_rule(_bare(cells[0]), _bare(cells[1]), nodes):
             raise draft.source.error(
                 line.start, "this rule stands above the header. Move it below, or start it with #."
             )
@@ -135,6 +134,11 @@ def read(text: str, source: str) -> Network:
 
 def _words(rule: str) -> set[str]:
     return {word for word in re.findall(WORD, rule) if word.lower() not in KEYWORDS}
+
+
+def _is_like_a_rule(node: str, rule: str, nodes: set[str]) -> bool:
+    has_operator = re.fullmatch(WORD, node) and re.search("[&|!]", rule)
+    return node in nodes or bool(has_operator) or nodes.issuperset(_words(rule) or [""])
 
 
 def _check_first_rule(draft: Draft, target: Line) -> None:

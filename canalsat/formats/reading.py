@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from canalsat.formats.limits import MAX_NAME, MAX_NODES, too_many_nodes
+from canalsat.formats.limits import MAX_NAME, MAX_NODES, TOO_LONG, too_many_nodes
 from canalsat.formats.tables import same_function
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
 from canalsat.network.model import NamedPattern, Network
-from canalsat.network.syntax import QUOTED, ExpressionError, Parser, unquote
+from canalsat.network.syntax import KEYWORDS, QUOTED, ExpressionError, Parser, unquote
 from canalsat.network.text import Source, brief
 
 INPUTS_MARK = "# inputs:"
@@ -181,8 +181,10 @@ class Draft:
 
     def skip_title(self, line: Line, nodes: Collection[str], expected: str) -> None:
         """Pass over a line above the model, unless it may be a rule that was mistyped."""
-        first = re.split(r"[\s,;*]", line.text, maxsplit=1)[0]
-        if first in nodes or re.search(r"[&|!=~$]|->|<-", line.text):
+        first, *rest = re.split(r"[\s,;*()]+", line.text)
+        rest = [word for word in rest if word and word.lower() not in KEYWORDS]
+        reads_nodes = rest and all(word in nodes for word in rest)
+        if first in nodes or reads_nodes or re.search(r"[&|!=~$]|->|<-", line.text):
             raise self.source.error(line.start, f"{expected} Start a comment with #.")
         self.note(line.start, f"took {brief(line.text)} for a title. Start a comment with #.")
 
@@ -194,9 +196,11 @@ class Draft:
                 "is complete."
             )
         readers = {name: node for node in reversed(self.rules) for name in self.rules[node].inputs}
-        for name in readers.keys() - self.declared.keys():
+        for name in (name for name in readers if name not in self.declared):
             if reason := name_fault(name):
                 raise self.source.error(self._defined_at[readers[name]], reason)
+            if f"{name}:2" in self.rules:
+                raise multi_valued(self.source.name, [name])
             for marked in (f"{name}*", f"{name}'"):
                 if marked in self.rules and marked not in readers:
                     raise self.source.error(
@@ -236,7 +240,7 @@ def name_fault(name: str) -> str | None:
     if not name.strip():
         return "a node has no name. Give it one."
     if len(name) > MAX_NAME:
-        return f"a name is longer than the limit of {MAX_NAME:,} characters. Shorten it."
+        return TOO_LONG
     return None
 
 

@@ -77,7 +77,7 @@ def _has_rules(text: str, separator: str) -> bool:
         if re.match(r'(?i)"?targets\W+(factors|functions)', line):
             return True
         rule = re.split(separator, line, maxsplit=1)[-1].strip().strip('"')
-        if INITIAL.fullmatch(rule):
+        if INITIAL.fullmatch(rule) or rule.lower() in ("state", "value", "level"):
             continue
         try:
             inputs = parse_expression(rule).inputs

@@ -28,7 +28,7 @@ _ENDS = re.compile(r"(?=[^\S\n]*(?:[,;#\n\t]|$))")
 _GAP = re.compile(r"\s+|[,;]\s*")
 _COMMENT = re.compile(r"#.*")
 _QUOTED = re.compile(QUOTED)
-_CANONICAL = re.compile(rf'({QUOTED}|[^\s,"=]+)=([01])(?:,|\Z)')
+_CANONICAL = re.compile(rf'({QUOTED}|[^\s,"=]+)=([01])(?:,\s*|\Z)')
 _HEADER = re.compile(
     r'(?im)^[ "]*(?:node|name|gene|species|target|variable)s?[ "]*[,;\t=][ "]*'
     r'(?:state|value|level)s?[ ",;\t]*$'
@@ -64,6 +64,7 @@ class _Scanner:
     def __init__(self, network: Network, source: Source, is_file: bool) -> None:
         self.network, self.source, self.is_file = network, source, is_file
         self.names = Spellings([*network.nodes, *network.patterns, "*"])
+        self.has_comments = is_file or "\n" in source.text
         self.equals = _EQUALS_OR_CELL if is_file else _EQUALS
 
     def _named(self, name: str, text: str, end: int, quoted: bool) -> Iterator[tuple[_Item, int]]:
@@ -78,16 +79,12 @@ class _Scanner:
         text = self.source.text
         steps: list[tuple[_Item | None, int]] = []
         if quoted := _QUOTED.match(text, start):
-            inside = unquote(quoted[0])
-            steps += self._named(inside, text, quoted.end(), quoted=True)
-            # A spreadsheet may quote the whole of `a=1`.
-            cell = None if steps else _canonical(self.network, inside.replace(" = ", "="))
-            if cell and len(cell) == 1:
-                steps.append((cell[0], quoted.end()))
+            steps += self._named(unquote(quoted[0]), text, quoted.end(), quoted=True)
         if not steps:
             for name in self.names.at(text, start):
                 steps += self._named(name, text, start + len(name), quoted=False)
-        if gap := _GAP.match(text, start) or (not steps and _COMMENT.match(text, start)):
+        comment = self.has_comments and not steps and _COMMENT.match(text, start)
+        if gap := _GAP.match(text, start) or comment:
             steps.append((None, gap.end()))
         return steps
 
@@ -164,12 +161,27 @@ def _file_items(network: Network, path: Path) -> list[_Item]:
         )
         if len(names) == len(states) and all(state.lower() in STATES for state in states):
             return _mapping_items(network, list(zip(names, states, strict=True)), source.name)
-    scanner = _Scanner(network, source, is_file=True)
-    header = _HEADER.search(source.text)
-    # What stands above a header is a title, unless it gives states.
-    above = source.text[: header.start()] if header else ""
-    has_states = re.search(r"(?m)^[^#\n]*[=,;\t] *[01][ ,;\t]*$", above)
-    return scanner.items(header.end() if header and not has_states else 0)
+
+    def without_quotes(cell: re.Match[str]) -> str:
+        """A spreadsheet may quote the whole of `a=1`."""
+        is_name = unquote(cell[0]) in network or unquote(cell[0]) in network.patterns
+        return cell[0] if is_name or "=" not in cell[0] else f" {cell[0][1:-1]} "
+
+    source = Source(source.name, _QUOTED.sub(without_quotes, source.text))
+    return _Scanner(network, source, is_file=True).items(_below_title(network, source.text))
+
+
+def _below_title(network: Network, text: str) -> int:
+    """Where the states start: below a header, or below a first line that is plainly prose."""
+    if header := _HEADER.search(text):
+        has_states = re.search(r"(?m)^[^#\n]*[=,;\t] *[01][ ,;\t]*$", text[: header.start()])
+        return 0 if has_states else header.end()
+    if title := re.match(r"\s*([^\W\d][^=,;\t\n]{0,200})\n(?=\s*\S)", text):
+        words = title[1].split()
+        is_known = words[0] in network or suggest(title[1], network.patterns)
+        if len(words) > 1 and not is_known and words[-1].lower() not in STATES:
+            return title.end()
+    return 0
 
 
 def _mapping_items(network: Network, pairs: list[tuple[str, object]], where: str) -> list[_Item]:

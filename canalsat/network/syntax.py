@@ -23,6 +23,7 @@ CONSTANTS = {"0": FALSE, "false": FALSE, "1": TRUE, "true": TRUE}
 KEYWORDS = frozenset({"and", "or", "not", *CONSTANTS})
 FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
 TOO_DEEP = f"parentheses nest deeper than the limit of {MAX_NESTING:,}. Flatten the rule."
+TOO_MANY = f"this has more arguments than the limit of {MAX_COUNTED}. Split the rule."
 
 _NEGATIONS = frozenset({"!", "~", "¬", "not"})
 _PLAIN = re.compile(r'(?![@#]|\*$|attractor:)[^\s&|!~(),"=¬∧∨;#]+')
@@ -252,9 +253,7 @@ def _apply(builder: Builder, name: str, wires: list[Wire], count: int | None, of
     if name in ("all", "any"):
         return builder.all(wires) if name == "all" else builder.any(wires)
     if len(wires) > MAX_COUNTED:
-        raise ExpressionError(
-            f"{name} has more arguments than the limit of {MAX_COUNTED}. Split the rule.", offset
-        )
+        raise ExpressionError(TOO_MANY, offset)
     if name == "maj":
         return builder.at_least(len(wires) // 2 + 1, wires)
     if count is None:
