@@ -1,0 +1,85 @@
+"""`canalsat disrupt`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import canalsat
+from canalsat.cli import options
+from canalsat.cli.running import Run
+from canalsat.network.errors import InputError
+
+
+def disrupt(
+    model: options.Model,
+    from_: Annotated[
+        str,
+        Option("--from", metavar="PATTERN", help="States at step 0. Open nodes start at random."),
+    ],
+    node: Annotated[
+        list[str],
+        Option("--node", metavar="NODE", help="A node, or a group enput such as 'a=1|b=1'."),
+    ],
+    # An option takes a fixed number of values, so further noise levels arrive as arguments.
+    more: Annotated[list[str] | None, Argument(metavar="", hidden=True)] = None,
+    noise: Annotated[
+        list[str] | None,
+        Option(
+            "--noise",
+            metavar="Z...",
+            help="Chances of a break at each step. Default: the paper's 21, from 0.02 to 0.98.",
+        ),
+    ] = None,
+    steps: Annotated[
+        int, Option("--steps", metavar="M", help="Noise lasts from step 0 to step M.")
+    ] = 500,
+    trials: Annotated[
+        int | None, Option("--trials", metavar="N", help="Estimate from N trials at each level.")
+    ] = None,
+    max_states: Annotated[
+        int,
+        Option("--max-states", metavar="N", help="Past N reachable states, run 10,000 trials."),
+    ] = 250_000,
+    plot: options.Plot = None,
+    hold: options.Hold = None,
+    no_default_holds: options.NoDefaultHolds = False,
+    format: options.Format = None,
+    as_json: options.Json = False,
+    timeout: options.Timeout = None,
+    max_memory: options.MaxMemory = None,
+    seed: options.Seed = 0,
+) -> None:
+    """Find where the network ends when one enput is noisy."""
+    run = Run(timeout, as_json, plot)
+    if len(node) > 1:
+        raise InputError("--node: a run disrupts one enput. Write a group enput as 'a=1|b=1'.")
+    words = [model, *(more or ())]
+    model = next((word for word in words if _numbers(word) is None), words[-1])
+    words.remove(model)
+    if words and not noise:
+        raise InputError(f"unexpected argument {words[0]!r}. Noise levels come after --noise.")
+    levels: list[float] = []
+    for word in (*(noise or ()), *words):
+        if (numbers := _numbers(word)) is None:
+            raise InputError(f"--noise: {word!r} is no probability. Give numbers from 0 to 1.")
+        levels += numbers
+    result = canalsat.disrupt(
+        run.load(model, format, hold, no_default_holds),
+        from_,
+        node[0],
+        noise=levels or None,
+        steps=steps,
+        trials=trials,
+        max_states=max_states,
+        timeout=run.seconds_left,
+        max_memory=max_memory,
+        seed=seed,
+    )
+    run.finish(result)
+
+
+def _numbers(text: str) -> list[float] | None:
+    try:
+        return [float(word) for word in text.replace(",", " ").split()] or None
+    except ValueError:
+        return None
