@@ -168,13 +168,16 @@ class Cubes:
             for state in (0, 1):
                 uses[level][state] += paths[part] * self.count(parts[state])
         classes: list[list[int]] = []
+        cuts = [{family}]
         for level, used in enumerate(uses):
-            alike = (levels for levels in reversed(classes) if uses[levels[0]] == used)
-            home = next((c for c in alike if self._can_swap(family, c[-1], level)), None)
-            if home:
-                home.append(level)
+            for levels in reversed(classes):
+                last = levels[-1]
+                if uses[last] == used and all(self._can_swap(p, last, level) for p in cuts[last]):
+                    levels.append(level)
+                    break
             else:
                 classes.append([level])
+            cuts.append({rest for part in cuts[level] for rest in self.split(part, level)})
         return classes
 
     def _can_swap(self, family: Family, first: int, second: int) -> bool:

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from canalsat.micro.schema import arrangements
-from canalsat.micro.tallies import Layout, Positions, Tally, members
+from canalsat.micro.tallies import Layout, Positions, Tally
 
 Groups: TypeAlias = tuple[Positions, ...]
 Placings: TypeAlias = dict[tuple[int, int, int], list[Tally]]
@@ -47,12 +47,14 @@ class Search:
         self._start = start
         self._placings = placings
         self.off, self.on = layout.prime(start)
-        self._partners: dict[int, Positions] = {}
+        self._strangers: dict[Positions, Positions] = {}
+        """For each input that can swap, those with another symbol that it cannot swap with."""
         self._shifts: dict[Positions, list[int] | None] = {}
+        self._verdicts: dict[frozenset[Positions], bool] = {}
 
     def schemata(self, pairs: Iterable[tuple[int, int]]) -> Iterator[tuple[Groups, list[Tally]]]:
         """The groups and the tallies of each. `pairs` must hold all inputs that can swap."""
-        layout, partners = self._layout, self._partners
+        layout, strangers = self._layout, self._strangers
         off, on, one = self.off, self.on, 1 << layout.half
         allowed: list[Positions] = []
         barred: list[Positions] = []
@@ -62,75 +64,76 @@ class Search:
                 shifts, class_of = layout.shifts, layout.class_of
                 shift = (gap << shifts[class_of[j]]) - (gap << shifts[class_of[i]])
                 if self._start + shift in self._family:
-                    (barred if shift < 0 else allowed).append(1 << i | 1 << j)
-                    partners[i] = partners.get(i, 0) | 1 << j
-                    partners[j] = partners.get(j, 0) | 1 << i
+                    link = 1 << i | 1 << j
+                    (barred if shift < 0 else allowed).append(link)
+                    for end in (1 << i, 1 << j):
+                        unlike = ~off if end & off else ~on if end & on else off | on
+                        strangers[end] = strangers.get(end, unlike) & ~link
         return self._grow((), allowed, barred)
 
     def _grow(
         self, groups: Groups, allowed: list[Positions], barred: list[Positions]
     ) -> Iterator[tuple[Groups, list[Tally]]]:
-        """Each link in `allowed` and `barred` is a valid addition to `groups` on its own."""
-        while True:
-            top = joined(groups, allowed) if allowed else groups
-            if not allowed and barred:
-                return
-            if (orbit := self._orbit(top)) is not None:
-                if not any(self._orbit(joined(top, (link,))) for link in barred):
-                    yield top, orbit
-                return
+        """Each link in `allowed` is a valid addition to `groups` on its own."""
+        while not self._valid(top := joined(groups, allowed)):
             link = self._contested(groups, allowed)
             allowed = [other for other in allowed if other != link]
             larger = joined(groups, (link,))
-            still_barred = self._addable(larger, barred)
-            still_allowed = self._addable(larger, allowed, still_barred)
-            yield from self._grow(larger, still_allowed, still_barred)
-            barred = [*barred, link]
+            yield from self._grow(larger, self._addable(larger, allowed, barred), barred)
+            barred = [link, *barred]
+        if not any(self._valid(joined(top, (link,))) for link in barred):
+            yield top, self._orbit(top)
 
     def _contested(self, groups: Groups, links: list[Positions]) -> Positions:
         """A link that conflicts with those before it. Branching on a harmless one is wasted."""
         for link in links:
-            if not any(link & group == link for group in groups):
-                groups = joined(groups, (link,))
-                if not self._orbit(groups):
-                    break
+            groups = joined(groups, (link,))
+            if not self._valid(groups):
+                break
         return link
 
     def _addable(
-        self, groups: Groups, links: list[Positions], taken: Iterable[Positions] = ()
+        self, groups: Groups, links: list[Positions], barred: list[Positions]
     ) -> list[Positions]:
         """The valid additions to `groups`, each widened to the group that it would make."""
-        seen = {*groups, *taken}
+        seen = set(groups)
         found = []
         for link in links:
             larger = joined(groups, (link,))
-            if larger[-1] not in seen:
-                seen.add(larger[-1])
-                if self._orbit(larger):
-                    found.append(larger[-1])
+            group = larger[-1]
+            if group not in seen:
+                seen.add(group)
+                if not any(bar & group == bar for bar in barred) and self._valid(larger):
+                    found.append(group)
         return found
 
-    def _orbit(self, groups: Groups) -> list[Tally] | None:
-        """The tallies of all permutations within the groups, or None unless all are primes."""
+    def _valid(self, groups: Groups) -> bool:
+        key = frozenset(groups)
+        valid = self._verdicts.get(key)
+        if valid is None:
+            valid = self._verdicts[key] = bool(self._orbit(groups))
+        return valid
+
+    def _orbit(self, groups: Groups) -> list[Tally]:
+        """The tallies of all permutations within the groups, or none unless all are primes."""
         orbit = [self._start]
         for group in reversed(groups):
             if group not in self._shifts:
                 self._shifts[group] = self._shifts_within(group)
             shifts = self._shifts[group]
             if shifts is None:
-                return None
+                return []
             more = [tally + shift for tally in orbit for shift in shifts]
             if not self._family.issuperset(more):
-                return None
+                return []
             orbit += more
         return orbit
 
     def _shifts_within(self, group: Positions) -> list[int] | None:
         """What permuting one group can add to the tally, or None if that leaves the family."""
         off, on = self.off & group, self.on & group
-        for position in members(group):
-            alike = off if off >> position & 1 else on if on >> position & 1 else ~(off | on)
-            if group & ~alike & ~self._partners[position]:
+        for position, strangers in self._strangers.items():
+            if position & group and strangers & group:
                 return None
         zeros, ones = off.bit_count(), on.bit_count()
         if arrangements(group.bit_count(), zeros, ones) > self._total:

@@ -83,7 +83,7 @@ class _Covers:
         self._names = symmetry.names
         self._layout = symmetry.layout
         self._known = {frozenset([0]): manager.true}
-        self._quorums: dict[tuple[int, int], list[Bdd]] = {}
+        self._quorums: dict[tuple[int, int, int, int], Bdd] = {}
 
     def of(self, family: frozenset[Tally], c: int = 0) -> Bdd:
         """The tallies must have nothing in the classes before `c`."""
@@ -96,19 +96,21 @@ class _Covers:
                 part = self.of(rest, c + 1)
                 for state, least in enumerate(self._layout.counts(head, c)):
                     if least:
-                        part &= self._at_least(c, state)[least]
+                        part &= self._at_least(c, state, least)
                 cover |= part
             self._known[family] = cover
         return cover
 
-    def _at_least(self, c: int, state: int) -> list[Bdd]:
-        """For each number, the states in which so many inputs of a class or more are in `state`."""
-        if (c, state) not in self._quorums:
-            manager, inputs = self._manager, self._layout.classes[c]
-            reached = [manager.true] + [manager.false] * len(inputs)
-            for position in reversed(inputs):
-                literal = manager.cube({self._names[position]: state})
-                for count in range(len(inputs), 0, -1):
-                    reached[count] |= literal & reached[count - 1]
-            self._quorums[c, state] = reached
-        return self._quorums[c, state]
+    def _at_least(self, c: int, state: int, least: int, skipped: int = 0) -> Bdd:
+        """The states in which `least` of a class's inputs after the first few are in `state`."""
+        manager, inputs = self._manager, self._layout.classes[c]
+        if not 0 < least <= len(inputs) - skipped:
+            return manager.false if least else manager.true
+        key = c, state, least, skipped
+        if key not in self._quorums:
+            self._quorums[key] = manager.choose(
+                manager.cube({self._names[inputs[skipped]]: state}),
+                self._at_least(c, state, least - 1, skipped + 1),
+                self._at_least(c, state, least, skipped + 1),
+            )
+        return self._quorums[key]

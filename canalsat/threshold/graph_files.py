@@ -1,24 +1,23 @@
 """A graph from `dcm` as DOT or GraphML."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
-from canalsat.network.text import write_text
 from canalsat.threshold.wiring import Graph
 
 GRAPH_SUFFIXES = (".dot", ".gv", ".graphml")
 _HIGHLIGHT = "#d55e00"
 
 
-def write_graph(graph: Graph, path: Path) -> None:
+def graph_text(graph: Graph, suffix: str) -> str | None:
+    """The text of a file with this suffix, or None if that is not a graph format."""
     import networkx as nx
 
-    if path.suffix.lower() == ".graphml":
-        lines = ['<?xml version="1.0" encoding="utf-8"?>', *nx.generate_graphml(graph)]
-    else:
-        lines = list(_dot(graph))
-    write_text(path, "\n".join(lines) + "\n")
+    if suffix == ".graphml":
+        return "\n".join(
+            ['<?xml version="1.0" encoding="utf-8"?>', *nx.generate_graphml(graph), ""]
+        )
+    return "\n".join([*_dot(graph), ""]) if suffix in GRAPH_SUFFIXES else None
 
 
 def _dot(graph: Graph) -> Iterator[str]:

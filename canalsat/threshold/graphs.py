@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import accumulate
 from os import PathLike
 from pathlib import Path
 from typing import ClassVar, Literal, TypeAlias
@@ -15,13 +16,15 @@ from canalsat.network.errors import InputError, OutOfBudgetError
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, parse_pattern
 from canalsat.network.result import Analysis
+from canalsat.network.text import write_text
 from canalsat.threshold import wiring
-from canalsat.threshold.graph_files import GRAPH_SUFFIXES, write_graph
+from canalsat.threshold.graph_files import GRAPH_SUFFIXES, graph_text
 from canalsat.threshold.modules import Pathways
 from canalsat.threshold.wiring import Graph, Transition, s_unit
 
 Form: TypeAlias = Literal["canalizing-map", "mcculloch-pitts", "effective-graph"]
 _FIGURE_SUFFIXES = (".svg", ".png", ".pdf")
+_QUICK_FIBRES = 20_000
 _BYTES_PER_FIBRE = 3000
 """What an edge costs on its way through NetworkX into a GraphML file."""
 
@@ -84,33 +87,29 @@ def dcm(
     if seeds is not None:
         module, stopped = run(partial(_module, network, seeds), budget.part(0.5), module)
 
-    wired = [node] if node is not None else [n for n in network.free if n in network.rules]
-    room = budget.memory // _BYTES_PER_FIBRE
-    stage: Stage = "effectiveness" if effective else "symmetry"
-    rules = {name: network.rule(name) for name in wired}
-    found = survey(rules, [stage], 0 if effective else room, budget.part(0.9))
+    import networkx as nx
+
     form: Form = "mcculloch-pitts" if mcculloch_pitts else "canalizing-map"
-    if effective:
-        form, graph = "effective-graph", _effective_graph(network, node, found)
-    else:
-        found = _fitting(found, room, mcculloch_pitts)
-        graph = _threshold_network(network, node, found, mcculloch_pitts)
-    graph.graph.update(model=network.name, form=form, version=1)
-    if seeds is not None and module is not None:
-        wiring.highlight(graph, *([s_unit(*s) for s in part.items()] for part in (module, seeds)))
-    result = Map(
+    start = Map(
         network=network,
-        graph=graph,
-        form=form,
+        graph=nx.DiGraph(),
+        form="effective-graph" if effective else form,
         node=node,
         seeds=seeds,
         module=module,
-        unfinished=tuple(rule.name for rule in found if rule.stopped),
         output=path,
-        stopped=first_stop(found) or stopped,
+        stopped=stopped,
     )
-    if path and path.suffix.lower() in GRAPH_SUFFIXES:
-        write_graph(graph, path)
+    wired = [node] if node is not None else [n for n in network.free if n in network.rules]
+    room = budget.memory // _BYTES_PER_FIBRE
+    stage: Stage = "effectiveness" if effective else "symmetry"
+    found = survey({name: network.rule(name) for name in wired}, [stage], room, budget.part(0.8))
+    built, stopped = run(partial(_build, start, found, room), budget, None)
+    if built is None:
+        raise OutOfBudgetError(stopped or "time")
+    result = replace(built[0], network=network, stopped=stopped or built[0].stopped)
+    if path and built[1]:
+        write_text(path, built[1])
     elif path:
         canalsat.plot(result, path)
     return result
@@ -141,20 +140,31 @@ def _module(network: Network, seeds: Pattern) -> Iterator[Pattern | None]:
     yield pathways.dcm.pattern(pathways.settle(pathways.dcm.signals(seeds))) | dict(network.holds)
 
 
-def _fitting(
-    found: Sequence[Canalization], room: int, two_layers: bool
-) -> tuple[Canalization, ...]:
-    """The same rules, with the largest marked as stopped if their fibres exceed `room`."""
+def _build(
+    start: Map, found: Sequence[Canalization], room: int
+) -> Iterator[tuple[Map, str | None] | None]:
+    """The map and its file's text: of the smaller rules first, if all of them will take a while."""
+    two_layers = start.form == "mcculloch-pitts"
     costs = {
         rule.name: sum(1 + wiring.fibres(s, two_layers) for side in rule.schemata for s in side)
         for rule in found
     }
-    left_out = set()
-    for name in sorted(costs, key=costs.__getitem__):
-        room -= costs[name]
-        if room < 0:
-            left_out.add(name)
-    return tuple(replace(r, stopped="memory") if r.name in left_out else r for r in found)
+    by_cost = sorted(costs, key=costs.__getitem__)
+    needs = dict(zip(by_cost, accumulate(map(costs.__getitem__, by_cost)), strict=True))
+    large = any(_QUICK_FIBRES < need <= room for need in needs.values())
+    for most in (_QUICK_FIBRES, room) if large else (room,):
+        rules = [replace(r, stopped="memory") if needs[r.name] > most else r for r in found]
+        if start.form == "effective-graph":
+            graph = _effective_graph(start.network, start.node, rules)
+        else:
+            graph = _threshold_network(start.network, start.node, rules, two_layers)
+        graph.graph.update(model=start.network.name, form=start.form, version=1)
+        if start.seeds is not None and start.module is not None:
+            wiring.highlight(graph, start.module, start.seeds)
+        unfinished = tuple(rule.name for rule in rules if rule.stopped)
+        stopped = first_stop(rules) or start.stopped
+        text = graph_text(graph, start.output.suffix.lower()) if start.output else None
+        yield replace(start, graph=graph, unfinished=unfinished, stopped=stopped), text
 
 
 def _roles(network: Network, node: str | None, found: Sequence[Canalization]) -> dict[str, str]:

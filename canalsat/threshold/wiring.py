@@ -10,6 +10,7 @@ from math import comb
 from typing import TYPE_CHECKING, TypeAlias
 
 from canalsat.micro.schema import Schema
+from canalsat.network.model import Pattern
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -89,9 +90,10 @@ class Transition:
         return name
 
 
-def highlight(graph: Graph, states: Sequence[str], seeds: Sequence[str]) -> None:
-    """Mark the s-units `states`, and the units and fibres by which they settle each other."""
-    firing = set(states)
+def highlight(graph: Graph, states: Pattern, held: Pattern) -> None:
+    """Mark the s-units of `states`, and the units and fibres by which `held` settles them."""
+    firing = {s_unit(*state) for state in states.items()}
+    seeds = {s_unit(*state) for state in held.items()}
     # Units were added after those that they read.
     for name, unit in graph.nodes.items():
         if unit["kind"] != "s-unit":
