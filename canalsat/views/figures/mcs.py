@@ -1,0 +1,77 @@
+"""Minimal configurations: how many there are of each size, and the smallest of them."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from matplotlib.figure import Figure
+
+from canalsat.macro.mcs import MinimalConfigurations
+from canalsat.views.figures.cells import cells_of
+from canalsat.views.figures.sheet import BLUE, GREY, PAGE_WIDTH, Pen, Sheet, box, subject, widest
+from canalsat.views.figures.states import Configuration, capacity, draw_states
+from canalsat.views.mcs import subject as selected
+from canalsat.views.words import enputs, plural
+
+_HEIGHT = 70
+_MOST_BARS = 30
+_MOST_PANELS = 18
+
+
+def draw(result: MinimalConfigurations) -> Figure:
+    sheet, network = Sheet(), result.network
+    if len(result.sizes) > 1:
+        _histogram(sheet, result.sizes)
+    shown = result.configurations[: _MOST_PANELS if network.grid else capacity(network)]
+    rows = [
+        Configuration(
+            enputs(schema.enputs, network) + f", {plural(schema.size, 'MC')}" * bool(result.beta),
+            cells_of(schema),
+        )
+        for schema in shown
+    ]
+    draw_states(sheet, sheet.bottom + 16 * (len(result.sizes) > 1), network, rows, "wildcard")
+    total, kind = result.count, "minimal configurations"
+    if result.beta:
+        total, kind = result.two_symbol_count or 0, f"two-symbol {kind}"
+    if not shown:
+        sheet.text(0, sheet.bottom + 8, f"No {kind} are listed.")
+    elif len(shown) < total:
+        sheet.note(f"Of {_count(total)} {kind}, the first {len(shown)} are drawn, smallest first.")
+    if result.search and not result.complete:
+        sheet.note("A search found these, and there may be others.")
+        if result.search.method == "paper":
+            sheet.note("They are minimal for unfolding only.")
+    of = selected(result.target, result.selection)
+    return sheet.finish(f"{kind.capitalize()} of {of} in {subject(result)}", result)
+
+
+def _count(count: int) -> str:
+    return f"{count:,}" if count < 10**9 else f"~{Decimal(count):.2g}"
+
+
+def _histogram(sheet: Sheet, sizes: Mapping[int, int]) -> None:
+    least, most = min(sizes), max(sizes)
+    step = -(-(most - least + 1) // _MOST_BARS)
+    bars = {
+        str(first) + f"–{first + step - 1}" * (step > 1): sum(
+            sizes.get(size, 0) for size in range(first, first + step)
+        )
+        for first in range(least, most + 1, step)
+    }
+    tallest, pitch = max(bars.values()), max(widest(bars) + 6, 20)
+    counts = [_count(count) for count in bars.values()]
+    crowded = (widest(counts, 7) + 4) * len(bars) > PAGE_WIDTH
+    if not crowded:
+        pitch = max(pitch, widest(counts, 7) + 4)
+    base = _HEIGHT + (widest(counts, 7) if crowded else 8) + 2
+    for place, ((size, count), text) in enumerate(zip(bars.items(), counts, strict=True)):
+        x, top = 18 + (place + 0.5) * pitch, base - _HEIGHT * count / tallest
+        sheet.shape(box(x - 0.4 * pitch, top, x + 0.4 * pitch, base), Pen(BLUE))
+        if crowded:
+            sheet.text(x, top - 2, text, size=7, colour=GREY, upright=True)
+        else:
+            sheet.text(x, top - 6, text, "center", size=7, colour=GREY)
+        sheet.text(x, base + 8, size, "center")
+    sheet.line([(18, base), (18 + len(bars) * pitch, base)], GREY)
+    sheet.text(18 + len(bars) * pitch / 2, base + 21, "enputs", "center")
+    sheet.text(6, base - _HEIGHT / 2, "wildcard MCs", "center", upright=True)

@@ -1,0 +1,34 @@
+"""Pathway modules: the seeds, and what they settle."""
+
+from matplotlib.figure import Figure
+
+from canalsat.threshold.modules import Module, Modules
+from canalsat.views.figures.cells import held, known
+from canalsat.views.figures.sheet import Sheet, label, subject
+from canalsat.views.figures.states import Configuration, capacity, draw_states
+
+
+def draw(result: Modules) -> Figure:
+    sheet = Sheet()
+    shown = result.modules[: capacity(result.network)]
+    if not shown:
+        sheet.text(0, 0, "No module was found.")
+    else:
+        sheet.note("Holding the seeds settles the other states shown.")
+    if len(shown) < len(result.modules):
+        sheet.note(
+            f"Of {len(result.modules):,} modules, the first {len(shown)} are drawn: fewest seeds "
+            "first, then largest first."
+        )
+    draw_states(sheet, 0, result.network, [_row(module) for module in shown], "not settled")
+    return sheet.finish(f"Pathway modules of {subject(result)}", result)
+
+
+def _row(module: Module) -> Configuration:
+    seeds, *others = module.seeds
+    title = ", ".join(f"{label(node)}={state}" for node, state in seeds.items())
+    cells = {node: known(state) for node, state in module.states.items()}
+    return Configuration(
+        title + f" (or {len(others):,} more)" * bool(others),
+        cells | {node: held(state) for node, state in seeds.items()},
+    )

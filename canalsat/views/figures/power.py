@@ -1,0 +1,100 @@
+"""Enput power: on the model's grid, or else as a ranking."""
+
+from matplotlib.figure import Figure
+
+from canalsat.macro.power import Power
+from canalsat.micro.schema import Schema
+from canalsat.network.model import Grid
+from canalsat.views.figures.bubbles import PITCH, draw_bubble, draw_scale
+from canalsat.views.figures.sheet import (
+    GREY,
+    PAGE_WIDTH,
+    RULE,
+    Pen,
+    Sheet,
+    box,
+    label,
+    subject,
+    widest,
+    wrap,
+)
+from canalsat.views.figures.states import bands, column_heads, grid_of
+from canalsat.views.mcs import subject as selected
+from canalsat.views.schemata import condition
+from canalsat.views.words import plural
+
+_RANKED_IN_A_COLUMN = 20
+_MOST_GROUPS = 6
+_SIDES = (("on", 1), ("off", 0))
+
+
+def draw(result: Power) -> Figure:
+    sheet = Sheet()
+    if not any(result.power.values()):
+        sheet.text(0, 0, "No enput has any power." if result.exact else "No power was computed.")
+    else:
+        if grid := grid_of(result.network):
+            _on_grid(sheet, result, grid)
+        else:
+            _ranked(sheet, result)
+        _groups(sheet, result)
+        draw_scale(sheet, "power")
+        if not result.exact:
+            sheet.note("? was not finished.")
+    of = selected(result.target, result.selection)
+    return sheet.finish(f"Enput power over {of} in {subject(result)}", result)
+
+
+def _on_grid(sheet: Sheet, result: Power, grid: Grid) -> None:
+    left = widest(map(label, grid.rows), bold=True) + 26
+    top = column_heads(sheet, left, 0, grid.columns, PITCH) + 1
+    for name, row in zip(grid.rows, grid.nodes, strict=True):
+        sheet.shape(box(left, top, left + len(row) * PITCH, top + 2 * PITCH), Pen(stroke=RULE))
+        sheet.text(0, top + PITCH, label(name), bold=True)
+        for word, state in _SIDES:
+            y = top + (1.5 - state) * PITCH
+            sheet.text(left - 4, y, word, "right", colour=GREY)
+            for column, node in enumerate(row):
+                if node is not None and node not in result.network.holds:
+                    x = left + (column + 0.5) * PITCH
+                    draw_bubble(sheet, x, y, result.power.get((node, state)))
+        top += 2 * PITCH + 5
+    if result.network.holds:
+        sheet.note("Held nodes are left blank.")
+
+
+def _ranked(sheet: Sheet, result: Power) -> None:
+    free = result.network.free
+    best = {node: max(result.power.get((node, state), 0) for state in (0, 1)) for node in free}
+    ranked = sorted(free, key=lambda node: -best[node])
+    if len(ranked) > _RANKED_IN_A_COLUMN:
+        ranked = [node for node in ranked if best[node]]
+    columns = max(2, int(PAGE_WIDTH // (widest(map(label, ranked)) + 2 * PITCH + 25)))
+    shown = ranked[: columns * _RANKED_IN_A_COLUMN]
+    left = 0.0
+    for band in bands(shown, _RANKED_IN_A_COLUMN):
+        left += widest(map(label, band)) + 5
+        for column, (word, state) in enumerate(_SIDES):
+            x = left + (column + 0.5) * PITCH
+            sheet.text(x, 0, word, "center", colour=GREY)
+            for row, node in enumerate(band):
+                draw_bubble(sheet, x, (row + 0.9) * PITCH, result.power.get((node, state)))
+        for row, node in enumerate(band):
+            sheet.text(left - 5, (row + 0.9) * PITCH, label(node), "right")
+        left += 2 * PITCH + 20
+    if len(shown) < len(free):
+        sheet.note(f"Of {plural(len(free), 'node')}, the {len(shown)} most powerful are drawn.")
+
+
+def _groups(sheet: Sheet, result: Power) -> None:
+    groups = list((result.groups or {}).items())
+    room = max(sheet.right, 330) - PITCH
+    if groups:
+        sheet.text(0, sheet.bottom + 16, "group enputs", colour=GREY)
+    for group, share in groups[:_MOST_GROUPS]:
+        y = sheet.bottom + 12
+        draw_bubble(sheet, PITCH / 2, y, share)
+        for number, line in enumerate(wrap(condition(Schema({}, (group,))), room)):
+            sheet.text(PITCH + 3, y + 10 * number, line)
+    if len(groups) > _MOST_GROUPS:
+        sheet.note(f"Of {len(groups):,} group enputs, the {_MOST_GROUPS} most powerful are drawn.")

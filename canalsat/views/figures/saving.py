@@ -1,0 +1,71 @@
+"""`plot`: from a result to its figure, and from a figure to a file."""
+
+import io
+import math
+import os
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from canalsat.network.errors import InputError
+from canalsat.network.result import Result
+from canalsat.network.text import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DRAWN = ("schemata", "dcm", "unfold", "modules", "attractors", "mcs", "power", "disrupt")
+_UNDATED: dict[str, dict[str, None]] = {
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None},
+}
+_DPI = 300
+_MOST_PIXELS = 40e6
+
+
+def check_figure_path(path: Path) -> None:
+    """Refuse a file that cannot become a figure, before any work is spent on it."""
+    if path.suffix.lower()[1:] not in _UNDATED:
+        raise InputError(f"{path}: unknown kind of figure. End the name in .svg, .png or .pdf.")
+    check_writable(path)
+
+
+def check_writable(path: Path) -> None:
+    if os.path.isdir(path) or not os.access(f"{path.parent}{os.sep}.", os.W_OK):  # noqa: PTH112
+        raise InputError(
+            f"{path}: cannot write it. Choose a file in a folder that exists and that you may "
+            "write to."
+        )
+
+
+def plot(result: Result, path: str | PathLike[str] | None = None) -> "Figure":
+    """The figure of a result, also written to `path` if given: .svg, .png or .pdf.
+
+    It is a Matplotlib figure that pyplot does not manage, and it shows itself in Jupyter.
+    """
+    if not isinstance(result, Result) or result.command not in DRAWN:
+        what = result.command if isinstance(result, Result) else type(result).__name__
+        raise InputError(f"plot: {what} has no figure. These results have: {', '.join(DRAWN)}.")
+    file = None if path is None else Path(path)
+    if file:
+        check_figure_path(file)
+    from canalsat.views.figures.sheet import house_style
+
+    with house_style():
+        figure: Figure = import_module(f"canalsat.views.figures.{result.command}").draw(result)
+    if file:
+        with replacing(file) as scratch:
+            scratch.write_bytes(render(figure, file.suffix.lower()[1:]))
+    return figure
+
+
+def render(figure: "Figure", kind: str) -> bytes:
+    """The bytes of a file, the same on every run."""
+    from canalsat.views.figures.sheet import house_style
+
+    dpi = min(_DPI, math.sqrt(_MOST_PIXELS / figure.get_figwidth() / figure.get_figheight()))
+    with house_style():
+        figure.savefig(data := io.BytesIO(), format=kind, dpi=dpi, metadata=_UNDATED[kind])
+    return data.getvalue()

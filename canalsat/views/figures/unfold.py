@@ -1,0 +1,24 @@
+"""Unfolding over time."""
+
+from matplotlib.figure import Figure
+
+from canalsat.threshold.unfolding import Unfolding
+from canalsat.views.figures.cells import known
+from canalsat.views.figures.sheet import Sheet, subject
+from canalsat.views.figures.states import Configuration, capacity, draw_states
+
+
+def draw(result: Unfolding) -> Figure:
+    sheet, count, room = Sheet(), len(result.steps), capacity(result.network)
+    steps = list(range(count))
+    if count > room:
+        steps[room // 2 : -room // 2] = []
+        sheet.note(f"Steps {room // 2} to {steps[room // 2] - 1:,} are left out.")
+    if result.repeats is not None:
+        sheet.note(f"Step {count:,} repeats step {result.repeats:,}.")
+    rows = [
+        Configuration(f"step {t:,}", {n: known(state) for n, state in result.steps[t].items()})
+        for t in steps
+    ]
+    draw_states(sheet, 0, result.network, rows)
+    return sheet.finish(f"Unfolding of a partial configuration in {subject(result)}", result)

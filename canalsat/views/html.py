@@ -1,0 +1,50 @@
+"""Results as HTML: the fragment that Jupyter shows, and the templates that the report shares."""
+
+import re
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from canalsat.network.result import Result
+from canalsat.views.figures.saving import DRAWN, plot, render
+from canalsat.views.page import Table, describe
+
+_NOT_TEXT = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("canalsat.views"), autoescape=True, undefined=StrictUndefined
+    )
+    environment.globals["numeric_columns"] = _numeric_columns
+    return environment
+
+
+def _numeric_columns(table: Table) -> list[bool]:
+    return [table.is_numeric(column) for column in range(len(table.headers))]
+
+
+def fill(template: str, **values: Any) -> str:
+    """Everything but `Markup` is escaped."""
+    return _NOT_TEXT.sub("\ufffd", _templates().get_template(template).render(values))
+
+
+def inline_figure(result: Result) -> Markup:
+    """The figure as an SVG element, without the ids and styles that would clash in a page."""
+    figure = plot(result)
+    svg = render(figure, "svg").decode()
+    # Matplotlib has escaped every name, so any < here begins a tag of its own.
+    svg = re.sub(r"<defs>\s*<style.*?</defs>", "", svg[svg.index("<svg") :], count=1, flags=re.S)
+    svg = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"\s*\n\s*", " ", svg))
+    svg = re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg, count=2)
+    opening = Markup('<svg role="img" aria-label="{}"').format(figure.get_label())
+    return opening + Markup(svg.removeprefix("<svg"))
+
+
+def to_html(result: Result) -> str:
+    """A result as a fragment of HTML: the answer, its figure if it has one, and its tables."""
+    figure = inline_figure(result) if result.command in DRAWN else None
+    return fill("result.html", page=describe(result), figure=figure)
