@@ -106,7 +106,7 @@ def read(text: str, source: str) -> Network:
     rows = [
         (line, _cells(line))
         for line in lines(draft.source)
-        if not re.fullmatch(r'"#[^"]*"[,;\s]*|[,;"\s]*|sep=.?', line.text)
+        if not re.fullmatch(r'"#[^"]*"[,;\s]*|(?:""(?!")|[,;\s])*+|sep=.?', line.text)
     ]
     rows = [(line, cells) for line, cells in rows if any(cell.text for cell in cells)]
     headers = ((i, _header(cells, text)) for i, (_, cells) in enumerate(rows[:20]))

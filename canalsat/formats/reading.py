@@ -213,6 +213,14 @@ class Draft:
             raise too_many_nodes(self.source.name)
         listed = self._listed_inputs()
         undeclared = [node for node in network.nodes[len(self.declared) :] if node not in listed]
+        for name in undeclared:
+            if re.search(r"\w[+*]\w", name) or (
+                len(parts := re.split("[-./]", name)) > 1 and all(p in network for p in parts)
+            ):
+                reason = (
+                    f"{brief(name)} is read as the name of one input. Operators are &, | and !."
+                )
+                self.note(self._defined_at[readers[name]], reason)
         near = near_misses(undeclared, self.declared)
         for name, other in list(near.items())[:_MAX_WARNINGS]:
             self.note(

@@ -91,7 +91,7 @@ def _attractor(network: Network, text: str, where: str) -> Target | None:
 def _pattern(network: Network, text: str, where: str) -> Target:
     named = read_pattern(network, text, where)
     if not named.states and not named.rest:
-        raise InputError(f"{where}: the target is empty. Give a pattern or an expression.")
+        raise PatternError(f"{where}: the target is empty. Give a pattern or an expression.")
     # A file is read only once, since it may be a pipe.
     return Target(text, pattern=free_states(network, named, where))
 

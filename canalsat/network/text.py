@@ -108,11 +108,13 @@ def read_text(path: Path) -> str:
 
 
 def tidy(text: str) -> str:
-    """Undo what editors, web pages and chats do to typed text. Lines keep their numbers."""
+    """Undo what editors, web pages and terminals do to typed text. Lines keep their numbers."""
     if not text.isascii():
         for mark, plain in _LOOKALIKES.items():
             text = text.replace(mark, plain)
         text = unicodedata.normalize("NFC", text)
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[0-9;]*m", "", text)
     if "```" in text:
         text = re.sub(r"(?m)^```[\w-]* *$", "", text)
     return text.rstrip("\0\x1a")

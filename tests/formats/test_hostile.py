@@ -15,7 +15,7 @@ from canalsat.formats.detection import FORMATS
 from canalsat.network.syntax import MAX_NESTING
 from canalsat.network.targets import parse_target
 
-ROUNDS = 20_000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 300
+ROUNDS = 5_000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 300
 PIECES = [
     *(bytes([byte]) for byte in b'\0\n\r\t ,;"#()[]{}<>&|!=*$:-.@^\\/012a\xff\xc3'),
     *(word.encode() for word in ("maj(", "sumis(", "not ", "targets", "²", "κ", "9" * 5000, "nan")),

@@ -29,6 +29,7 @@ TYPED = {
     "tabs": lambda text: text.replace(" ", "\t"),
     "indented": lambda text: "".join(f"\t {line}\n" for line in text.splitlines()),
     "one-cell": lambda text: "".join(f'"{line}";\n' for line in text.splitlines()),
+    "colours": lambda text: f"\x1b[32m{text}\x1b[0m",
     "zero-width": lambda text: text.replace("c", "c\u200b"),
 }
 
@@ -216,6 +217,8 @@ def test_misspelt_inputs_are_warned_of():
     assert "line 1: 'CycB'" in notes[0] and "'cycb'" in notes[0]
     assert "line 2: 'Cdc2'" in notes[1] and "'Cdc20'" in notes[1]
     assert canalsat.from_string('# inputs: "Cdc2"\nCdc20, Cdc2').notes == ()
+    for text in ("x, a+b", "x, a.b | a | b"):
+        assert "name of one input" in canalsat.from_string(text).notes[0]
     assert not any(model.notes for model in canalsat.models())
 
 
