@@ -1,10 +1,12 @@
 """Parts of a family of cubes, and what the states of one BDD have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from canalsat.engines.cubes import EMPTY, UNIT, Cubes, Family
 from canalsat.engines.diagram import Diagram
 from canalsat.network.model import Pattern
+
+_SORTED_AT_ONCE = 2048
 
 
 def agreeing(cubes: Cubes, family: Family, pattern: Pattern) -> Family:
@@ -23,10 +25,29 @@ def _agreeing(
     return known[family]
 
 
-def smallest_first(cubes: Cubes, family: Family) -> Iterator[dict[str, int]]:
-    """Each cube in turn, those with the fewest literals first."""
+def smallest_first(cubes: Cubes, family: Family, order: Sequence[str]) -> Iterator[dict[str, int]]:
+    """Each cube in turn, by size and then as in a dictionary whose alphabet is 0, 1, wildcard.
+
+    Variables count in the given `order`. That of the store comes from sifting, and CUDD does not
+    sift alike from one run to the next.
+    """
+    names = [name for name in order if name in cubes.level]
+    weights = {(n, s): (s - 2) << 2 * i for i, n in enumerate(reversed(names)) for s in (0, 1)}
+
+    def rank(cube: Pattern) -> int:
+        return sum(map(weights.__getitem__, cube.items()))
+
     for size in sorted(cubes.sizes(family)):
-        yield from cubes.cubes(cubes.of_size(family, size))
+        pending: list[tuple[Family, int, dict[str, int]]] = [(cubes.of_size(family, size), 0, {})]
+        while pending:
+            part, depth, head = pending.pop()
+            if cubes.count(part) <= _SORTED_AT_ONCE:
+                yield from (head | tail for tail in sorted(cubes.cubes(part), key=rank))
+            else:
+                name = names[depth]
+                off, on, wild = cubes.having(part, cubes.level[name])
+                branches = (wild, head), (on, head | {name: 1}), (off, head | {name: 0})
+                pending += [(branch, depth + 1, literals) for branch, literals in branches]
 
 
 def implied(diagram: Diagram) -> dict[str, int]:
@@ -42,16 +63,16 @@ def implied(diagram: Diagram) -> dict[str, int]:
     }
 
 
-def fewest(diagram: Diagram, state: int) -> list[str]:
-    """A least set of inputs to put in `state` so that, with the rest opposite, it is true."""
-    costs = [len(diagram.inputs) + 1, 0]
-    for _, *parts in diagram.branches:
-        costs.append(min(costs[parts[state]] + 1, costs[parts[1 - state]]))
-    chosen, reference = [], diagram.root
-    while reference > 1:
-        test, *parts = diagram.branches[reference - 2]
-        avoidable = costs[parts[1 - state]] == costs[reference]
-        if not avoidable:
-            chosen.append(diagram.inputs[test])
-        reference = parts[state ^ avoidable]
-    return chosen
+def fewest(diagram: Diagram, state: int, order: Sequence[str]) -> list[str]:
+    """A least set of inputs to put in `state` so that, with the rest opposite, it is true.
+
+    Of several, the one that comes first in `order`. The function must not be false.
+    """
+    # A cost is the number of inputs in its high bits, less the inputs themselves as a mask.
+    one = 1 << len(order)
+    bits = {name: one >> place for place, name in enumerate(order, 1)}
+    costs = [one * (len(order) + 1), 0]
+    for test, *parts in diagram.branches:
+        chosen = costs[parts[state]] + one - bits[diagram.inputs[test]]
+        costs.append(min(chosen, costs[parts[1 - state]]))
+    return [name for name in order if -costs[diagram.root] & bits[name]]

@@ -59,12 +59,11 @@ class Search:
 
 @dataclass(frozen=True)
 class Found:
-    """What a search found, what `--smallest` leaves of it, and an order for BDD variables."""
+    """What a search found, and what `--smallest` leaves of it."""
 
     search: Search
     all: Sequence[Pattern]
     selected: Sequence[Pattern]
-    order: Sequence[str]
     stopped: Resource | None
 
 
@@ -94,7 +93,7 @@ def find(
     least = min(map(len, found), default=0)
     selected = [mc for mc in found if len(mc) == least or not selection.smallest]
     search = Search("paper" if tolerances else "sat", ended, tolerances)
-    return Found(search, found, selected, query.network.free, stopped)
+    return Found(search, found, selected, stopped)
 
 
 def _job(

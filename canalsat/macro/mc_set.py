@@ -7,6 +7,8 @@ which in a large model are often a small part of the free nodes.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from itertools import groupby, islice
+from operator import attrgetter
 
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
@@ -23,6 +25,7 @@ from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, format_pattern, parse_pattern, parse_state
 from canalsat.network.simulator import Simulator
 
+_SORTED_AT_ONCE = 50_000
 _UNASKED_SYMMETRY_CELLS = 3_000_000
 """Groups are sought unasked while MCs times variables stay below this: about a second's work."""
 
@@ -143,7 +146,20 @@ class McSet:
 
     def wildcard(self) -> Iterator[Schema]:
         """Each MC in turn, the smallest first."""
-        return map(Schema, smallest_first(self.cubes, self.family))
+        found = smallest_first(self.cubes, self.family, self.network.free)
+        return map(Schema, map(self.network.in_order, found))
+
+    def two_symbol(self, beta: int) -> Iterator[Schema]:
+        """Each two-symbol MC in turn: the smallest first, and of those the most general."""
+
+        def rank(schema: Schema) -> tuple[object, ...]:
+            groups = [(group.nodes, group.off, group.on) for group in schema.groups]
+            return -schema.size, groups, list(schema.literals.items())
+
+        for _, alike in groupby(self.symmetry.schemata(beta), attrgetter("enputs")):
+            named = (in_model_order(self.network, schema) for schema in alike)
+            while batch := sorted(islice(named, _SORTED_AT_ONCE), key=rank):
+                yield from batch
 
     def n_r(self) -> Bounds:
         progress.report("BDD: node redundancy")

@@ -1,6 +1,7 @@
 """`mcs`: the minimal configurations of a target, all of them or as many as a search finds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -16,7 +17,7 @@ from canalsat.engines.selections import fewest, implied
 from canalsat.formats.loading import ModelLike, prepare
 from canalsat.macro.mc_file import write_mcs
 from canalsat.macro.mc_search import Found, Search, Tolerances, find, growing_union
-from canalsat.macro.mc_set import McSet, Selection, basin_diagram, check_beta, in_model_order
+from canalsat.macro.mc_set import McSet, Selection, basin_diagram, check_beta
 from canalsat.macro.query import Query
 from canalsat.macro.roulette import Estimates, estimate
 from canalsat.micro.measures import Bounds
@@ -197,8 +198,9 @@ def _searched(
     result = replace(
         result,
         search=found.search,
+        complete=found.search.ended == "basin" and not kept,
         count=len(kept),
-        sizes={size: sum(len(mc) == size for mc in kept) for size in sorted({*map(len, kept)})},
+        sizes=dict(Counter(map(len, kept))),
         covered=1 << len(result.network.free) - len(kept[0]) if kept else 0,
         configurations=() if request.beta else tuple(Schema(mc) for mc in kept),
     )
@@ -211,7 +213,7 @@ def _searched(
 
 
 def _exact(request: _Request) -> Iterator[Fields]:
-    yield from _of_basin(request, basin_diagram(request.query))
+    return _of_basin(request, basin_diagram(request.query))
 
 
 def _of_basin(request: _Request, basin: Diagram) -> Iterator[Fields]:
@@ -219,20 +221,18 @@ def _of_basin(request: _Request, basin: Diagram) -> Iterator[Fields]:
     size = _states(basin, len(network.free))
     yield {"basin": size}
     if not selection.narrows:
-        yield {"covered": size, **_landmarks(network, basin)}
+        yield _landmarks(network, basin)
     chosen = McSet.of_basin(network, basin).select(selection)
     yield {
         "complete": True,
         "count": chosen.count,
         "sizes": chosen.sizes,
-        "configurations": () if request.beta else _listed(network, chosen.wildcard(), request),
-        "covered_exact": False,
-        "n_r": None,
-        "n_s": None,
-        "stand_for": None,
+        "configurations": () if request.beta else tuple(islice(chosen.wildcard(), request.limit)),
+        "covered": 0 if selection.narrows else size,
+        "covered_exact": not selection.narrows,
     }
-    yield {"covered": chosen.covered, "covered_exact": True}
     if selection.narrows:
+        yield {"covered": chosen.covered, "covered_exact": True}
         yield _landmarks(network, chosen.manager.diagram(chosen.cover(chosen.family)))
     yield from _delivered(request, chosen)
     yield from _measured(request, chosen)
@@ -240,18 +240,21 @@ def _of_basin(request: _Request, basin: Diagram) -> Iterator[Fields]:
 
 def _of_search(request: _Request, found: Found, seed: int) -> Iterator[Fields]:
     network = request.query.network
-    if found.search.ended == "basin" and request.selection.compatible is None:
-        *_, (manager, basin) = growing_union(found.order, found.all)
-        yield from _of_basin(request, manager.diagram(basin))
-        return
-    chosen = McSet.of_list(network, found.selected, found.order)
-    yield from _delivered(request, chosen)
-    if found.search.method == "paper" and chosen.count:
-        yield {"estimates": estimate(network, found.selected, chosen.symmetry, seed)}
-    for manager, union in growing_union(found.order, found.selected):
+    has_basin = found.search.ended == "basin" and request.selection.compatible is None
+    if not has_basin:
+        chosen = McSet.of_list(network, found.selected, network.free)
+        yield from _delivered(request, chosen)
+        if found.search.method == "paper" and chosen.count:
+            yield {"estimates": estimate(network, found.selected, chosen.symmetry, seed)}
+    for manager, union in growing_union(network.free, found.selected):
         yield {"covered": manager.count(union, len(network.free))}
     yield {"covered_exact": True}
-    yield from _measured(request, McSet.of_list(network, found.selected, manager.order))
+    if has_basin:
+        if request.selection.smallest:
+            *_, (manager, union) = growing_union(network.free, found.all)
+        yield from _of_basin(request, manager.diagram(union))
+    else:
+        yield from _measured(request, McSet.of_list(network, found.selected, manager.order))
 
 
 def _delivered(request: _Request, chosen: McSet) -> Iterator[Fields]:
@@ -260,12 +263,10 @@ def _delivered(request: _Request, chosen: McSet) -> Iterator[Fields]:
     if beta:
         yield {
             "stand_for": {size: n for size, n in chosen.symmetry.sizes.items() if size >= beta},
-            "configurations": _listed(network, chosen.symmetry.schemata(beta), request),
+            "configurations": tuple(islice(chosen.two_symbol(beta), request.limit)),
         }
     if request.scratch:
-        rows = chosen.wildcard()
-        if beta:
-            rows = (in_model_order(network, schema) for schema in chosen.symmetry.schemata(beta))
+        rows = chosen.two_symbol(beta) if beta else chosen.wildcard()
         try:
             write_mcs(request.scratch, network.free, rows)
         except OSError as error:
@@ -280,10 +281,6 @@ def _measured(request: _Request, chosen: McSet) -> Iterator[Fields]:
             yield {"n_s": chosen.n_s()}
 
 
-def _listed(network: Network, schemata: Iterator[Schema], request: _Request) -> Sequence[Schema]:
-    return tuple(in_model_order(network, schema) for schema in islice(schemata, request.limit))
-
-
 def _states(diagram: Diagram, nodes: int) -> int:
     return diagram.fold([0] * len(diagram.inputs), lambda _, a, b: a + b >> 1, 0, 1 << nodes)
 
@@ -292,8 +289,9 @@ def _landmarks(network: Network, states: Diagram) -> Fields:
     """What all the states share, and those of them with the fewest nodes on and off."""
     if states.constant == 0:
         return {}
+    nodes = network.free
     off, on = (
-        dict.fromkeys(network.free, 1 - state) | dict.fromkeys(fewest(states, state), state)
+        dict.fromkeys(nodes, 1 - state) | dict.fromkeys(fewest(states, state, nodes), state)
         for state in (0, 1)
     )
     return {"necessary": network.in_order(implied(states)), "fewest_on": on, "fewest_off": off}

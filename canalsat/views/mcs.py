@@ -47,7 +47,7 @@ def _answer(result: MinimalConfigurations) -> str:
     name, search = subject(result.target, result.selection), result.search
     found = plural(result.count, "minimal configuration")
     if result.complete and not result.count:
-        reason = "none fits the selection" if result.basin else "no state converges to it"
+        reason = "no state converges to it" if result.basin == 0 else "none fits the selection"
         return f"There is no minimal configuration of {name}: {reason}."
     if result.complete:
         return f"{name} has exactly {found}{_range(result)}.{_coverage(result)}"
