@@ -57,7 +57,7 @@ def modules(
 ) -> Modules:
     """The pathway modules of up to `seeds` seed states: fewest seeds first, then largest first.
 
-    >>> modules("spn-cell").modules[0].seeds
+    >>> modules("spn-cell").modules[1].seeds
     ({'SLP': 1}, {'nWG': 0})
     """
     budget = Budget.of(timeout, max_memory)

@@ -1,13 +1,17 @@
 """`modules` as a table, and as JSON."""
 
+from itertools import accumulate, zip_longest
+
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import format_pattern
 from canalsat.threshold.modules import Module, Modules
-from canalsat.views.page import Json, Page, Table
+from canalsat.views.page import Json, Page, Table, Verbatim
 from canalsat.views.words import listing, plural
 
 _MOST_ROWS = 40
 """For each number of seeds."""
+_MOST_ALTERNATIVES = 5
+_WIDEST_LIST = 52
 
 
 def describe(result: Modules) -> Page:
@@ -23,22 +27,29 @@ def describe(result: Modules) -> Page:
         if len(modules) > _MOST_ROWS:
             title += f": the largest {_MOST_ROWS} of {len(modules):,} (--json lists all)"
         rows = [row for module in modules[:_MOST_ROWS] for row in _rows(module)]
-        page.append(Table(("hold", "settles", "on", "off"), rows, title))
+        page.append(Table(("hold", "settles", "states"), rows, title))
     if result.background:
-        on, off = _sides(result.background)
-        page.append(f"Settled without any seed, and not repeated above. On: {on}. Off: {off}.")
+        page.append("Settled without any seed, and not repeated above:")
+        page.append(Verbatim("\n".join(_sides(result.background))))
     return page
 
 
 def _sides(states: Pattern) -> list[str]:
-    return [listing((n for n in states if states[n] == side), 10) or "none" for side in (1, 0)]
+    """A line for the nodes that are on and one for those that are off, each cut to fit."""
+    lines = []
+    for word, side in (("on:", 1), ("off:", 0)):
+        if nodes := [node for node, state in states.items() if state == side]:
+            fit = sum(end <= _WIDEST_LIST for end in accumulate(len(node) + 2 for node in nodes))
+            lines.append(f"{word} {listing(nodes, max(1, fit))}")
+    return lines
 
 
-def _rows(module: Module) -> list[list[str]]:
+def _rows(module: Module) -> list[tuple[str, ...]]:
     first, *others = map(format_pattern, module.seeds)
-    rows = [[first, str(len(module.states)), *_sides(module.states)]]
-    rows += [[f"  or {seeds}", "", "", ""] for seeds in others[:5]]
-    return rows + [[f"  or {len(others) - 5:,} more", "", "", ""]] * (len(others) > 5)
+    if len(others) > _MOST_ALTERNATIVES:
+        others[_MOST_ALTERNATIVES:] = [f"{len(others) - _MOST_ALTERNATIVES:,} more"]
+    holds = [first, *(f"  or {seeds}" for seeds in others)]
+    return list(zip_longest(holds, [str(len(module.states))], _sides(module.states), fillvalue=""))
 
 
 def to_json(result: Modules) -> Json:
