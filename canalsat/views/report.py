@@ -23,13 +23,14 @@ from canalsat.network.text import write_text
 from canalsat.views.figures.saving import DRAWN, check_writable
 from canalsat.views.html import fill, inline_figure
 from canalsat.views.page import Json, Page
-from canalsat.views.sections import Answer, Study, Topic, topics
+from canalsat.views.sections import Study, Topic, UnansweredError, topics
 from canalsat.views.words import listing, plural
 
 _ANALYSIS_SHARE = 0.85
 """Of a section's time. The rest is for its figure."""
 _LONGEST_DRAWING = 20
 _PLACEHOLDER = "MODEL"
+_WARNINGS = 3
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,11 @@ class Section:
     title: str
     finding: str
     command: str
-    result: Result = field(repr=False)
     meaning: str = field(repr=False)
-    details: Page = field(repr=False)
-    figure: Markup | None = field(repr=False)
     stopped: Resource | None = None
+    result: Result | None = field(default=None, repr=False)
+    details: Page = field(default_factory=list, repr=False)
+    figure: Markup | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,9 +112,8 @@ def compose(study: Study, output: str | PathLike[str] | None, budget: Budget) ->
     for done, topic in enumerate(plan):
         progress.report(f"report: {topic.title.lower()}")
         share = topic.weight / sum(later.weight for later in plan[done:])
-        if answer := topic.ask(budget.part(_ANALYSIS_SHARE * share)):
-            drawing = budget.part(0.5 if plan[done + 1 :] else 1, _LONGEST_DRAWING)
-            placed[topic.place] = _section(topic, answer, study.command(answer), drawing)
+        if section := _section(study, topic, budget, share):
+            placed[topic.place] = section
     sections = tuple(placed[place] for place in sorted(placed))
     about = list(_about(study))
     html = fill(
@@ -125,25 +125,30 @@ def compose(study: Study, output: str | PathLike[str] | None, budget: Budget) ->
     return Report(network=network, sections=sections, html=html, output=path, stopped=stopped)
 
 
-def _section(topic: Topic, answer: Answer, command: str, drawing: Budget) -> Section:
-    result, (finding, *details) = answer.result, answer.page
+def _section(study: Study, topic: Topic, budget: Budget, share: float) -> Section | None:
+    """The analysis gets a share of the time left, and its figure at least half of the rest."""
+    section = partial(Section, topic.key, topic.title, meaning=topic.meaning)
+    try:
+        answer = topic.ask(budget.part(_ANALYSIS_SHARE * share))
+    except UnansweredError as error:
+        return section("Nothing was finished.", error.command, stopped=error.resource)
+    if answer is None:
+        return None
+    result, options, (finding, *details) = answer
     figure: Markup | None = None
     undrawn = None
     if result.command in DRAWN:
+        drawing = budget.part(max(0.5, share), _LONGEST_DRAWING)
         figure, undrawn = run(partial(_draw, result), drawing, figure)
     if undrawn:
         details.insert(0, "The figure was not drawn. Add --plot FILE to the command below.")
-    stopped = result.stopped or undrawn
-    return Section(
-        topic.key,
-        topic.title,
+    return section(
         str(finding),
-        command,
-        result,
-        topic.meaning,
-        details,
-        figure,
-        stopped,
+        study.command(result.command, options),
+        stopped=result.stopped or undrawn,
+        result=result,
+        details=details,
+        figure=figure,
     )
 
 
@@ -153,18 +158,17 @@ def _draw(result: Result) -> Iterator[Markup | None]:
 
 def _about(study: Study) -> Iterator[str]:
     network = study.network
-    edges = sum(len(rule.inputs) for rule in network.rules.values())
-    words = (
-        f"{plural(len(network.nodes), 'node')} ({plural(len(network.inputs), 'input')}) and "
-        f"{plural(edges, 'edge')}, updated synchronously."
-    )
+    inputs = f" ({plural(len(network.inputs), 'input')})" if network.inputs else ""
+    words = f"{plural(len(network.nodes), 'node')}{inputs}, updated synchronously."
     if network.holds:
         held = (format_pattern({node: state}) for node, state in network.holds.items())
         words += f" Held at every step: {listing(held, len(network.holds))}."
     yield words
     if study.model[0] == _PLACEHOLDER:
         yield f"In the commands, {_PLACEHOLDER} stands for the model's file."
-    yield from (f"Warning: {note}" for note in network.notes)
+    yield from (f"Warning: {note}" for note in network.notes[:_WARNINGS])
+    if len(network.notes) > _WARNINGS:
+        yield f"Any of the commands prints all {len(network.notes):,} warnings."
 
 
 def describe(result: Report) -> Page:

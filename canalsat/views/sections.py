@@ -1,17 +1,19 @@
 """What the report contains: each section's question, its command, and its share of the time."""
 
 import shlex
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import canalsat
 from canalsat.engines.budget import Budget
+from canalsat.macro.attractors import Landscape
 from canalsat.macro.mcs import MinimalConfigurations
 from canalsat.macro.power import Power
 from canalsat.micro.automaton import numbered
-from canalsat.micro.canalization import Canalization
+from canalsat.micro.canalization import Canalization, Schemata
 from canalsat.micro.schema import Schema
+from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.model import Network
 from canalsat.network.patterns import format_pattern, parse_pattern
 from canalsat.network.result import Result
@@ -20,11 +22,11 @@ from canalsat.views.page import Page, Table, Verbatim, describe
 from canalsat.views.schemata import condition
 from canalsat.views.words import listing, plural
 
-_LISTED_ATTRACTORS = 100
 _ENUMERABLE_NODES = 24
 _LISTED_MCS = 200
 _SEARCHED_MCS = 20
 _LISTED_MODULES = 500
+_LISTED_SCHEMATA = 20
 _GRIDS = 12
 _NOISE = (0.02, 0.05, 0.1, 0.15, 0.25, 0.5, 0.75, 0.9, 0.98)
 
@@ -35,6 +37,13 @@ class Answer(NamedTuple):
     result: Result
     options: Sequence[str]
     page: Page
+
+
+class UnansweredError(Exception):
+    """A command ran out of budget before it had any result."""
+
+    def __init__(self, command: str, resource: Resource) -> None:
+        self.command, self.resource = command, resource
 
 
 @dataclass
@@ -53,22 +62,27 @@ class Study:
     _mcs: MinimalConfigurations | None = field(default=None, init=False)
     _power: Power | None = field(default=None, init=False)
 
-    def command(self, answer: Answer) -> str:
-        return shlex.join(["canalsat", answer.result.command, *self.model, *answer.options])
-
-    def _ask(self, command: str, budget: Budget, **options: Any) -> Any:
-        limits = {"timeout": max(budget.seconds_left, 1e-6), "max_memory": budget.memory / 2**20}
-        return getattr(canalsat, command)(self.network, **options, **limits)
+    def command(self, name: str, options: Iterable[str]) -> str:
+        return shlex.join(["canalsat", name, *self.model, *options])
 
     def _answer(self, command: str, budget: Budget, **options: Any) -> Answer:
         """Ask through the API, whose options have the same names as the command's."""
-        result = self._ask(command, budget, **options)
-        return Answer(result, [*_words(options)], describe(replace(result, stopped=None)))
+        limits = {
+            "timeout": max(budget.seconds_left, 1e-6),
+            "max_memory": f"{budget.memory / 2**20:f}",
+        }
+        words = list(_words(options))
+        try:
+            result = getattr(canalsat, command)(self.network, **options, **limits)
+        except OutOfBudgetError as error:
+            raise UnansweredError(self.command(command, words), error.resource) from None
+        return Answer(result, words, describe(replace(result, stopped=None)))
 
     def schemata(self, budget: Budget) -> Answer:
-        result = self._ask("schemata", budget, limit=0)
+        result, options, page = self._answer("schemata", budget, limit=0)
+        assert isinstance(result, Schemata)
         self._rules = result.nodes
-        return Answer(result, [], describe(replace(result, stopped=None))[:2])
+        return Answer(result, options, page[:2])
 
     def grids(self, budget: Budget) -> Answer | None:
         """The most complex rules, but only one of those that differ just in their names."""
@@ -79,7 +93,8 @@ class Study:
         largest = sorted(shapes.values(), key=lambda rule: -rule.k)[:_GRIDS]
         if not (names := [rule.name for rule in largest]):
             return None
-        result = self._ask("schemata", budget, nodes=names, limit=20)
+        result, options, _ = self._answer("schemata", budget, limit=_LISTED_SCHEMATA, nodes=names)
+        assert isinstance(result, Schemata)
         rows = [
             (rule.name, ("off", "on")[state], condition(schema))
             for rule in result.nodes
@@ -92,7 +107,6 @@ class Study:
             f"{plural(total, 'two-symbol schema', 'two-symbol schemata')}."
         )
         title = f"{len(rows):,} of {total:,} schemata" * (len(rows) < total)
-        options = ["--"] * any(name.startswith("-") for name in names) + names
         return Answer(result, options, [finding, Table(("node", "to", "when"), rows, title)])
 
     def dcm(self, budget: Budget) -> Answer:
@@ -111,15 +125,13 @@ class Study:
 
     def attractors(self, budget: Budget) -> Answer:
         """With basins only where they say something: of all attractors, or of the largest."""
-        if len(self.network.free) > _ENUMERABLE_NODES:
-            plain = self._answer("attractors", budget.part(0.7), seed=self.seed)
-            found: Any = plain.result
-            if not found.complete or found.count > _LISTED_ATTRACTORS:
-                return plain
-            counted = self._answer("attractors", budget, basins=True, seed=self.seed)
-            found = counted.result
-            return counted if found.complete else plain
-        return self._answer("attractors", budget, basins=True, seed=self.seed)
+        if len(self.network.free) <= _ENUMERABLE_NODES:
+            return self._answer("attractors", budget, basins=True, seed=self.seed)
+        plain = self._answer("attractors", budget.part(0.7), seed=self.seed)
+        if not _lists_all(plain.result):
+            return plain
+        counted = self._answer("attractors", budget, basins=True, seed=self.seed)
+        return counted if _lists_all(counted.result) else plain
 
     def basin(self, budget: Budget) -> Answer:
         answer = self._answer("basin", budget, to=self.to, seed=self.seed)
@@ -162,7 +174,9 @@ class Study:
             return None
         start = format_pattern(self._mcs.configurations[0].literals)
         result, options, page = self._answer("unfold", budget, from_=start)
-        return Answer(result, options, [f"From the first MC listed: {page[0]}", *page[1:]])
+        return Answer(
+            result, options, [f"{page[0]} It starts from the first MC listed.", *page[1:]]
+        )
 
     def disrupt(self, budget: Budget) -> Answer | None:
         """Noise on the most powerful enput of the initial pattern."""
@@ -177,10 +191,17 @@ class Study:
 
 def _words(options: dict[str, Any]) -> Iterator[str]:
     for name, value in options.items():
-        if value:
+        if name == "nodes":
+            yield from ["--"] * any(node.startswith("-") for node in value) + value
+        elif value:
             yield "--" + name.rstrip("_").replace("_", "-")
             if value is not True:
                 yield ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+
+
+def _lists_all(result: Result) -> bool:
+    assert isinstance(result, Landscape)
+    return result.complete and result.count == len(result.attractors)
 
 
 def _mc_table(configurations: Sequence[Schema]) -> Table:

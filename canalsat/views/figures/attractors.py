@@ -11,7 +11,7 @@ from canalsat.macro.fates import Attractor
 from canalsat.views.figures.cells import Cell, known
 from canalsat.views.figures.sheet import BLUE, GREY, Pen, Sheet, box, label, subject, widest
 from canalsat.views.figures.states import Configuration, capacity, draw_states
-from canalsat.views.words import percent
+from canalsat.views.words import percent, plural
 
 _AXIS = 260
 _PITCH = 13
@@ -31,6 +31,8 @@ def draw(result: Landscape) -> Figure:
     basins = {title: attractor.basin for title, attractor in shown.items() if attractor.basin}
     if basins:
         _basins(sheet, basins, result.space)
+    if result.basins_asked and len(basins) < len(shown):
+        sheet.note(f"Not counted: {plural(len(shown) - len(basins), 'basin')}.")
     rows = _rows(shown, each_state=sum(a.period for a in shown.values()) <= room)
     draw_states(sheet, sheet.bottom + 16 * bool(basins), result.network, rows)
     what = "Attractors and basins" if basins else "Attractors"
@@ -63,7 +65,7 @@ def _basins(sheet: Sheet, basins: Mapping[str, int], space: int) -> None:
     """Bars on a logarithmic axis, since basins differ by many orders of magnitude."""
     logarithms = {title: math.log10(size) for title, size in basins.items()}
     low, high = math.ceil(min(logarithms.values())) - 1, math.ceil(max(logarithms.values()))
-    low = max(low, 0) if high > 0 else 0
+    low = max(low, 0)
     stride = max(1, math.ceil((high - low) / 7))
     high = low + stride * max(1, math.ceil((high - low) / stride))
     left, bottom = widest(basins) + 5, len(basins) * _PITCH

@@ -100,7 +100,8 @@ def _core_first(links: Mapping[Edge, float]) -> list[str]:
         order.append(node := max(pull, key=pull.__getitem__))
         del pull[node]
         for other in around[node].keys() & pull.keys():
-            pull[other] += around[node][other]
+            # Leaves come late, or one hub's would fill the figure.
+            pull[other] += around[node][other] * (1 if len(around[other]) > 1 else 0.1)
     return [*order, *pull]
 
 

@@ -1,5 +1,6 @@
 """Positions for a graph, from the Graphviz that comes inside pygraphviz."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -7,6 +8,7 @@ from typing import Literal, TypeAlias
 from canalsat.views.figures.sheet import Point
 
 Edge: TypeAlias = tuple[str, str]
+_HALF_GAP = 2.5
 
 
 @dataclass(frozen=True)
@@ -74,4 +76,12 @@ def lay_out(
         tip = point(words.pop(0)[2:]) if words and words[0].startswith("e,") else None
         straight = [centres[source]] * 2 + [centres[target]] * 2
         routes[source, target] = Route([*map(point, words)] or straight, tip)
+    if style == "springs":
+        # neato lays two opposite edges on one line, where the wider would hide the other.
+        for source, target in edges:
+            if source != target and (target, source) in routes:
+                (x, y), (far_x, far_y) = centres[source], centres[target]
+                scale = _HALF_GAP / math.dist((x, y), (far_x, far_y))
+                aside = (far_y - y) * scale, (x - far_x) * scale
+                routes[source, target] = routes[source, target].moved(*aside)
     return Layout(centres, routes, (right - left, top - bottom))

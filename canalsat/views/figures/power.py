@@ -82,7 +82,9 @@ def _ranked(sheet: Sheet, result: Power) -> None:
         for row, node in enumerate(band):
             sheet.text(left - 5, (row + 0.9) * PITCH, label(node), "right")
         left += 2 * PITCH + 20
-    if len(shown) < len(free):
+    if len(shown) == len(ranked) < len(free) and result.exact:
+        sheet.note(f"Left out: {plural(len(free) - len(shown), 'node')} without any power.")
+    elif len(shown) < len(free):
         sheet.note(f"Of {plural(len(free), 'node')}, the {len(shown)} most powerful are drawn.")
 
 

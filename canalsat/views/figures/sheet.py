@@ -192,10 +192,10 @@ class Sheet:
         if result.stopped:
             self.note(f"Out of {result.stopped}: this shows only what was finished.")
         room, left = max(self.right - self.left, _NARROWEST), self.left
-        y = self.top - 16
-        for line in reversed(wrap(title, room, 10, bold=True)):
-            self.text(left, y, line, size=10, bold=True)
-            y -= 13
+        lines = wrap(title, room, 10, bold=True)
+        y = self.top - 3 - 13 * len(lines)
+        for number, line in enumerate(lines):
+            self.text(left, y + 13 * number, line, size=10, bold=True)
         y = self.bottom + 14
         for line in wrap(" ".join(self._notes), min(room, 700), 7.5) if self._notes else ():
             self.text(left, y, line, size=7.5, colour=GREY)

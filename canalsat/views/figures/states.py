@@ -98,10 +98,17 @@ def _informative(
     shown = [node for node in nodes if set(columns[node]) != {UNKNOWN}]
     if idle := len(nodes) - len(shown):
         sheet.note(f"Left out: {plural(idle, 'node')} with no state in any of these.")
+    if len(shown) <= room:
+        return shown
+    varying = [node for node in shown if len(set(columns[node])) > 1]
+    if varying and len(varying) < len(shown):
+        sheet.note(f"Left out: {plural(len(shown) - len(varying), 'node')} alike in all of these.")
+        shown = varying
     if len(shown) > room:
         commonest = {n: max(map(columns[n].count, set(columns[n]))) for n in shown}
         kept = set(sorted(shown, key=commonest.__getitem__)[:room])
-        sheet.note(f"Of {len(shown):,} nodes, the {len(kept)} that differ most are drawn.")
+        which = f"{room} that differ most" if varying else f"first {room}"
+        sheet.note(f"Of {len(shown):,} nodes, the {which} are drawn.")
         shown = [node for node in shown if node in kept]
     return shown
 

@@ -39,7 +39,7 @@ for (const input of document.querySelectorAll(".filter input")) {
   filterBy(input);
 }
 for (const figure of document.querySelectorAll("figure")) {
-  if (figure.querySelector("svg").width.baseVal.value < 1.15 * figure.clientWidth) continue;
+  if (figure.querySelector("svg").width.baseVal.value < figure.clientWidth) continue;
   const button = Object.assign(document.createElement("button"), { className: "zoom" });
   button.textContent = "Show at full size";
   button.addEventListener("click", () => {
