@@ -11,6 +11,7 @@ from canalsat.network.result import Result
 from canalsat.views.figures.saving import DRAWN, plot, render
 from canalsat.views.page import Table, describe
 
+_LONG_CELL = 40
 _NOT_TEXT = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -19,7 +20,7 @@ def _templates() -> Environment:
     environment = Environment(
         loader=PackageLoader("canalsat.views"), autoescape=True, undefined=StrictUndefined
     )
-    environment.globals["numeric_columns"] = _numeric_columns
+    environment.globals["column_kinds"] = _column_kinds
     environment.filters["short_numbers"] = _short_numbers
     return environment
 
@@ -34,8 +35,15 @@ def _short_numbers(sentence: str) -> str:
     return re.sub(r"\b\d{1,3}(?:,\d{3}){7,}\b", cut, sentence)
 
 
-def _numeric_columns(table: Table) -> list[bool]:
-    return [table.is_numeric(column) for column in range(len(table.headers))]
+def _column_kinds(table: Table) -> list[str]:
+    """Each column's CSS class: "n" for numbers, "long" for text that may break anywhere."""
+
+    def kind(column: int) -> str:
+        if table.is_numeric(column):
+            return "n"
+        return "long" if any(len(row[column]) > _LONG_CELL for row in table.rows) else ""
+
+    return [kind(column) for column in range(len(table.headers))]
 
 
 def fill(template: str, **values: Any) -> str:

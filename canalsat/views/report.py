@@ -14,6 +14,8 @@ import canalsat
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget, Memory, run
 from canalsat.formats.loading import ModelLike, prepare
+from canalsat.macro.mcs import MinimalConfigurations
+from canalsat.macro.power import Power
 from canalsat.network.errors import InputError, Resource
 from canalsat.network.model import Network
 from canalsat.network.patterns import PatternLike, format_pattern, parse_pattern
@@ -137,7 +139,7 @@ def _section(study: Study, topic: Topic, budget: Budget, share: float) -> Sectio
     result, options, (finding, *details) = answer
     figure: Markup | None = None
     undrawn = None
-    if result.command in DRAWN:
+    if result.command in DRAWN and not _is_blank(result):
         drawing = budget.part(max(0.5, share), _LONGEST_DRAWING)
         figure, undrawn = run(partial(_draw, result), drawing, figure)
     if undrawn:
@@ -150,6 +152,10 @@ def _section(study: Study, topic: Topic, budget: Budget, share: float) -> Sectio
         details=details,
         figure=figure,
     )
+
+
+def _is_blank(result: Result) -> bool:
+    return isinstance(result, MinimalConfigurations | Power) and not result.count
 
 
 def _draw(result: Result) -> Iterator[Markup | None]:

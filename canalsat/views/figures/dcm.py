@@ -113,14 +113,14 @@ def _panel(result: Map, edges: Sequence[Edge], excerpted: bool, apart: bool) -> 
 
 
 def _lay_out(panel: _Panel) -> Layout:
-    """From left to right, unless that is too wide for a page and another style is smaller."""
+    """From left to right, unless that is too large for a page and another style is smaller."""
     units = panel.units
     fusions = {name for name, unit in units.items() if unit["kind"] == "fusion"}
     round_ones = fusions | {name for name, unit in units.items() if unit["kind"] == "t-unit"}
     sizes = {name: _size(unit) for name, unit in units.items()}
     attempt = partial(lay_out, sizes, list(panel.pens), round_ones, fusions, panel.inputs)
     layout = attempt()
-    if layout.size[0] <= 1.4 * PAGE_WIDTH:
+    if max(layout.size) <= 1.4 * PAGE_WIDTH:
         return layout
     others = [attempt(style="down")]
     if all(unit["kind"] == "node" for unit in units.values()):

@@ -37,7 +37,7 @@ def draw(result: MinimalConfigurations) -> Figure:
         sheet.text(0, sheet.bottom + 8, f"No {kind} are listed.")
     elif len(shown) < total:
         sheet.note(f"Of {_count(total)} {kind}, the first {len(shown)} are drawn, smallest first.")
-    if result.search and not result.complete:
+    if shown and result.search and not result.complete:
         sheet.note("A search found these, and there may be others.")
         if result.search.method == "paper":
             sheet.note("They are minimal for unfolding only.")
