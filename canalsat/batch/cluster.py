@@ -4,12 +4,14 @@ A task travels with its parsed network, so workers need no shared disk. It runs 
 worker, which therefore outlives the task's crash; and Dask hands a dead worker's tasks to others.
 """
 
+import asyncio
 import logging
 import os
 import pickle
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from typing import Any
 
@@ -45,6 +47,13 @@ def _on_worker(work: bytes, seconds: float, memory: int | None, version: str) ->
     return perform(pickle.loads(work), seconds, memory, cancelled)
 
 
+async def _greet(distributed: Any, address: str) -> None:
+    """Shake hands. A `Client` would wait for ever on a port that accepts and stays silent."""
+    security = distributed.Security().get_connection_args("client")
+    connecting = distributed.comm.connect(address, **security)
+    await (await asyncio.wait_for(connecting, _CONNECT_SECONDS)).close()
+
+
 class DaskWorkers:
     """`most` limits the tasks in flight, which otherwise fill every thread of the cluster."""
 
@@ -56,8 +65,9 @@ class DaskWorkers:
         self._threads = 0
         self._next_census = 0.0
         self._last_staffed = time.monotonic()
-        self._client = self._connect(address)
+        self._cleanup = ExitStack()
         try:
+            self._client = self._connect(address)
             self._check_versions()
         except BaseException:
             self.close()
@@ -73,14 +83,20 @@ class DaskWorkers:
         if not address.strip():
             raise InputError("--scheduler: the address is empty. Give one as tcp://HOST:8786.")
         # Dask logs a traceback for each failure that is reported here in one line.
-        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            self._cleanup.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         try:
-            return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            with ThreadPoolExecutor(1) as thread:
+                thread.submit(asyncio.run, _greet(distributed, address)).result()
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             raise InputError(
-                f"{self._where}: cannot reach it ({error}). Check that `dask scheduler` runs "
+                f"{self._where}: cannot reach it ({str(error) or 'no answer'}). Check that `dask scheduler` runs "
                 "there, and give the address that it prints, as in tcp://HOST:8786."
             ) from None
+        self._cleanup.callback(client.close)
+        return client
 
     def _check_versions(self) -> None:
         wanted = canalsat.__version__
@@ -138,4 +154,4 @@ class DaskWorkers:
 
     def close(self) -> None:
         with suppress(Exception):
-            self._client.close()
+            self._cleanup.close()

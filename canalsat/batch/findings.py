@@ -131,10 +131,11 @@ def _difference(section: str, old: Fields, new: Fields) -> tuple[str, str]:
     part = part_of(section, differing[0])
     if section == "file":
         return part, "can be read now" if new[differing[0]] else "can no longer be read"
-    words = [
-        "another function" if f == "rule" else f"{f} {spelt(old[f])} -> {spelt(new[f])}"
-        for f in sorted(differing, key=lambda field: field != "rule")
-    ]
+    words = []
+    if "rule" in differing:
+        # That its measures differ too goes without saying.
+        words, differing = ["another function"], [f for f in differing if f == "inputs"]
+    words += [f"{field} {spelt(old[field])} -> {spelt(new[field])}" for field in differing]
     return part, "; ".join(words) + (f" ({new['name']})" if "name" in new else "")
 
 

@@ -1,5 +1,6 @@
 """Many tasks side by side, each within its own budget and all within the command's."""
 
+import logging
 import os
 import threading
 from collections import deque
@@ -163,6 +164,10 @@ def open_pool(options: Options, *subject: object) -> Iterator[Pool]:
             stack.callback(workers.close)
         journal = Journal(digest(*subject, options.task_timeout, options.task_memory))
         pool = Pool(options.budget, journal, local, workers)
-        yield pool
+        try:
+            yield pool
+        except KeyboardInterrupt:
+            logging.getLogger("canalsat").warning("\nThe same command resumes this run.")
+            raise
         if not pool.unfinished:
             journal.remove()

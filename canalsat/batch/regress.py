@@ -32,7 +32,7 @@ from canalsat.network.text import write_text
 
 _LONG_SECONDS = 60.0
 _SECONDS_BY_MODELS = ((10, _LONG_SECONDS), (50, 15.0))
-_LEAST_SECONDS = 4.0
+_LEAST_SECONDS = 6.0
 _LEAST_SECONDS_FOR_RULES = 15.0
 _RETRY_FACTOR = 4
 

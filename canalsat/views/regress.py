@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from decimal import Decimal
 from itertools import groupby
 
 from canalsat.batch.baseline import ALL, Record
@@ -18,18 +19,22 @@ _TITLES = {
     "undecided": "Undecided, so neither a change nor a pass:",
 }
 _ROWS_FOR_ATTRACTORS = 6
-_MODELS_TABULATED = 30
+_MOST_ROWS = 30
 _WIDEST_CHANGE = 160
 
 
 def describe(result: Regression) -> Page:
     page: Page = [" ".join(_summary(result))]
-    if result.against is None and len(result.models) <= _MODELS_TABULATED:
+    if result.against is None and len(result.models) <= _MOST_ROWS:
         headers = "model", "nodes", "attractors", "basins", "claims held", "engines"
         page.append(Table(headers, [_overview(*model) for model in result.models.items()]))
     for kind in KINDS:
         if shown := [f for f in result.of_kind(kind) if not (kind == "undecided" and f.excused)]:
-            page.append(Table(("model", "part", "which", "what"), [*_rows(shown)], _TITLES[kind]))
+            rows = [*_rows(shown)]
+            cut = _MOST_ROWS if kind == "undecided" else len(rows)
+            page.append(Table(("model", "part", "which", "what"), rows[:cut], _TITLES[kind]))
+            if rows[cut:]:
+                page.append(f"--json and --junit list the other {len(rows) - cut:,}.")
     if result.resumed:
         page.append(f"{plural(result.resumed, 'result')} came from an interrupted run.")
     if result.saved:
@@ -83,7 +88,7 @@ def _overview(name: str, record: Record) -> tuple[str, ...]:
     return (
         name,
         f"{len(record['nodes']):,}",
-        "-" if count is None else f"{int(count):,}",
+        "-" if count is None else f"{Decimal(count):,}",
         f"{sum(basin is not None for basin in basins)} of {len(basins)}",
         f"{claims.count(True)} of {len(claims)}" if claims else "-",
         "agree" if _agree(record) else "-",

@@ -9,7 +9,13 @@ from canalsat.views.page import Json, Page, Table
 from canalsat.views.spreadsheet import Row
 from canalsat.views.words import percent, plural, shorten
 
-_EFFECTS = ("abolished", "smaller", "same", "larger")
+_EFFECTS = {
+    "abolished": "zero",
+    "smaller": "smaller",
+    "same": "the same",
+    "larger": "larger",
+    None: "undecided",
+}
 
 
 def _effect(mutant: Mutant, unmutated: Mutant) -> str | None:
@@ -39,14 +45,15 @@ def describe(scan: Scan) -> Page:
     if scan.within is not None:
         claim += f" within {plural(scan.within, 'step')}"
     effects = Counter(_effect(mutant, scan.unmutated) for mutant in scan.mutants)
-    verbs = ("abolish the basin", "make its share smaller", "leave it the same", "make it larger")
-    counts = [f"{effects[e]:,} {verb}" for e, verb in zip(_EFFECTS, verbs, strict=True)]
-    if effects[None]:
-        counts.append(f"{effects[None]:,} cannot be compared")
+    counts = [f"{words} in {effects[e]:,}" for e, words in _EFFECTS.items() if effects[e]]
     page: Page = [
         f"Unmutated, {_share(scan.unmutated)} of the states "
         f"{'that fit the pattern ' if scan.start else ''}{claim}. "
-        f"Of {plural(len(scan.mutants), 'mutant')}, {', '.join(counts[:-1])} and {counts[-1]}."
+        + (
+            f"Of {plural(len(scan.mutants), 'mutant')}, that share is {', '.join(counts)}."
+            if counts
+            else "No node is left to mutate."
+        )
     ]
     exact, bounded = [], []
     for rank, mutant in _ranked(scan):

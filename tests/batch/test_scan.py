@@ -1,0 +1,105 @@
+import csv
+import io
+from dataclasses import replace
+from fractions import Fraction
+
+from brute import Case, cases, patterns, targets
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import canalsat
+from canalsat.batch import scan as module
+
+
+@settings(max_examples=20)
+@given(st.data())
+def test_every_mutant_against_brute_force(data):
+    case = data.draw(cases(max_nodes=4))
+    text, inside = data.draw(targets(case))
+    start = data.draw(st.just({}) | patterns(case))
+    within = data.draw(st.sampled_from([None, None, 1]))
+    if text.startswith("("):
+        # An expression may name a held node, whose state is set aside when that is mutated.
+        expression = canalsat.from_rules({"target": text}).rules["target"]
+
+        def inside(state):
+            return expression({**case.holds, **state})
+
+    expected = {}
+    for node, state in [(node, state) for node in case.nodes for state in (0, 1)]:
+        if case.holds.get(node) != state:
+            mutant = Case(case.nodes, case.tables, {**case.holds, node: state})
+            rest = {other: value for other, value in start.items() if other != node}
+
+            def aside(now, node=node):
+                return (
+                    inside(now)
+                    if node in case.holds and not text.startswith("(")
+                    else any(inside({**now, node: value}) for value in (0, 1))
+                )
+
+            size = len(mutant.basin(aside, rest, within))
+            expected[node, state] = Fraction(size, len(mutant.states(rest)))
+    found = canalsat.scan(case.network, text, from_=start, within=within)
+    assert {(m.node, m.state): m.share for m in found.mutants} == expected
+    assert [m.share for m in found.mutants] == sorted(expected.values())
+    assert found.unmutated.lower == len(case.basin(inside, start, within))
+    assert found.stopped is None
+
+
+def test_the_models_holds_are_flipped_and_the_users_are_kept(cli, library):
+    (library / "switch.toml").write_text('version = 1\nhold = "s=1"\n')
+    outcome = cli("scan", library / "switch.bnet", "--to", "c & s", "--hold", "b=0", "--json")
+    assert outcome.status == 0
+    assert outcome.json["unmutated"]["share"] == 1
+    keys = "rank", "node", "state", "share", "effect"
+    assert [tuple(map(mutant.get, keys)) for mutant in outcome.json["mutants"]] == [
+        (1, "a", 0, 0, "abolished"),
+        (1, "s", 0, 0, "abolished"),
+        (3, "a", 1, 1, "same"),
+        (3, "c", 0, 1, "same"),
+        (3, "c", 1, 1, "same"),
+    ]
+
+
+def test_csv_keeps_odd_names_as_text(cli, tmp_path):
+    model = tmp_path / "m.bnet"
+    model.write_text('"@a,1", "1"\n"1", "1" & "@a,1"\n')
+    outcome = cli("scan", model, "--to", '"1" & "@a,1"', "--csv")
+    table = [(r["node"], r["state"], r["share"]) for r in csv.DictReader(io.StringIO(outcome.out))]
+    assert table[0] == ("", "", "0.25")
+    assert set(table[1:]) == {
+        ("'@a,1", "0", "0.0"),
+        ("'@a,1", "1", "0.5"),
+        ("1", "0", "0.0"),
+        ("1", "1", "1.0"),
+    }
+    assert cli("scan", model, "--to", '"1"', "--csv", "--json").status == 2
+
+
+def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monkeypatch):
+    true = module.basin
+
+    def hard(network, *arguments, **options):
+        found = true(network, *arguments, **options)
+        return replace(found, lower=1, upper=3, stopped="time") if "s" in network.holds else found
+
+    monkeypatch.setattr(module, "basin", hard)
+    command = "scan", library / "switch.bnet", "--to", "a=1"
+    outcome = cli(*command)
+    assert outcome.status == 3
+    assert "s     off      12.5%    37.5%  ?      out of time" in outcome.out
+    last = cli(*command, "--json").json["mutants"][-1]
+    assert [last[key] for key in ("rank", "share", "lower", "upper")] == [None, None, "1", "3"]
+
+
+def test_a_crash_costs_one_mutant(cli, library, monkeypatch):
+    true = module.basin
+    monkeypatch.setattr(
+        module, "basin", lambda n, *a, **k: 1 / 0 if n.holds == {"c": 1} else true(n, *a, **k)
+    )
+    outcome = cli("scan", library / "switch.bnet", "--to", "a=1", "--json")
+    assert outcome.status == 4
+    assert [(m["node"], m["state"]) for m in outcome.json["mutants"] if not m["exact"]] == [
+        ("c", 1)
+    ]
