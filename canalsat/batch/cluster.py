@@ -92,8 +92,9 @@ class DaskWorkers:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             raise InputError(
-                f"{self._where}: cannot reach it ({str(error) or 'no answer'}). Check that `dask scheduler` runs "
-                "there, and give the address that it prints, as in tcp://HOST:8786."
+                f"{self._where}: cannot reach it ({str(error) or 'no answer'}). Check that "
+                "`dask scheduler` runs there, and give the address that it prints, as in "
+                "tcp://HOST:8786."
             ) from None
         self._cleanup.callback(client.close)
         return client

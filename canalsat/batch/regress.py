@@ -35,6 +35,7 @@ _SECONDS_BY_MODELS = ((10, _LONG_SECONDS), (50, 15.0))
 _LEAST_SECONDS = 6.0
 _LEAST_SECONDS_FOR_RULES = 15.0
 _RETRY_FACTOR = 4
+_WARNINGS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,9 +208,11 @@ def _read(pool: Pool, root: Path, paths: Sequence[Path], seconds: float | None) 
     names = [path.relative_to(root).as_posix() for path in paths]
     tasks = [Task("", n, partial(_loaded, p), seconds) for n, p in zip(names, paths, strict=True)]
     models = [*map(_Model, names, pool.run_here(tasks, "files"))]
-    for model in models:
-        for note in model.reading.value.notes if model.reading.value else ():
-            logging.getLogger("canalsat").warning("Warning: %s", note)
+    notes = [note for model in models if model.reading.value for note in model.reading.value.notes]
+    if (more := len(notes) - _WARNINGS) > 1:
+        notes[_WARNINGS:] = [f"{more:,} more. Any command on a single model shows that model's."]
+    for note in notes:
+        logging.getLogger("canalsat").warning("Warning: %s", note)
     return models
 
 
