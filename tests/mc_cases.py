@@ -1,7 +1,11 @@
 """Questions about minimal configurations, and their answers by brute force."""
 
 import brute
+from hypothesis import settings
 from hypothesis import strategies as st
+
+FEWER = settings(max_examples=settings().max_examples // 2)
+"""For the properties whose every example starts two processes."""
 
 
 @st.composite

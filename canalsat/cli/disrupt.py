@@ -21,7 +21,7 @@ def disrupt(
         Option("--node", metavar="NODE", help="A node, or a group enput such as 'a=1|b=1'."),
     ],
     # An option takes a fixed number of values, so further noise levels arrive as arguments.
-    more: Annotated[list[str] | None, Argument(metavar="", hidden=True)] = None,
+    more: Annotated[list[str] | None, Argument(metavar="Z", hidden=True)] = None,
     noise: Annotated[
         list[str] | None,
         Option(

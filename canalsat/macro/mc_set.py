@@ -15,7 +15,7 @@ from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.cubes import EMPTY, Cubes, Family
 from canalsat.engines.diagram import Diagram
 from canalsat.engines.selections import agreeing, smallest_first
-from canalsat.macro.preimages import basin_bdd
+from canalsat.macro.basins import basin_bdd
 from canalsat.macro.query import Query
 from canalsat.micro.measures import Bounds, input_symmetry, redundancy
 from canalsat.micro.schema import Schema

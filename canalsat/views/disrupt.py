@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from canalsat.macro.disrupt import Disruption, NoiseLevel, Outcome
 from canalsat.network.patterns import format_pattern, quote
 from canalsat.views.page import Json, Page, Table
-from canalsat.views.power import decimal
+from canalsat.views.shares import decimal
 from canalsat.views.words import listing, plural
 
 _OUTCOMES_SHOWN = 8
@@ -63,8 +63,8 @@ def _answer(result: Disruption, named: Mapping[int, str]) -> str:
 
     cause = f"With {format_pattern(result.broken)} forced at random in steps 0 to {result.steps}"
     if len(named) == 1:
-        ends = "the network always ends" if result.results[0].exact else "every trial ends"
-        return f"{cause}, {ends} in {next(iter(named.values()))}."
+        ends = "the only outcome is" if result.results[0].exact else "every trial ends in"
+        return f"{cause}, {ends} {next(iter(named.values()))}."
     levels = sorted(result.results, key=lambda level: level.noise)
     extremes = " and ".join(dict.fromkeys(map(likeliest, (levels[0], levels[-1]))))
     return f"{cause}, the likeliest of {len(named):,} outcomes is {extremes}."

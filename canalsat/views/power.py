@@ -1,7 +1,6 @@
 """Enput power in words and as JSON."""
 
 from collections import Counter
-from fractions import Fraction
 
 from canalsat.macro.power import Power, grade
 from canalsat.micro.schema import Schema
@@ -9,17 +8,10 @@ from canalsat.network.patterns import format_pattern
 from canalsat.views.mcs import subject
 from canalsat.views.page import Json, Page, Table
 from canalsat.views.schemata import condition
+from canalsat.views.shares import decimal
 from canalsat.views.words import listing, plural
 
 _NODES_SHOWN = 40
-
-
-def decimal(share: Fraction | float) -> str:
-    """A share to four places, never rounded to 0 or 1 unless it is exactly that."""
-    text = f"{float(share):.4f}"
-    if 0 < share < 1:
-        return {"0.0000": "<0.0001", "1.0000": ">0.9999"}.get(text, text)
-    return text
 
 
 def describe(result: Power) -> Page:

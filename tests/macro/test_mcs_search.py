@@ -5,7 +5,7 @@ import brute
 import pytest
 from confirm_mcs import Confirmation, confirm
 from hypothesis import given
-from mc_cases import as_set, covered, mc_cases, selected
+from mc_cases import FEWER, as_set, covered, mc_cases, selected
 from spn_ring import write_ring
 
 import canalsat
@@ -27,6 +27,7 @@ def unfolds(case, inside, known):
     return all(inside(s) for part in seen[seen.index(known) :] for s in case.states(part))
 
 
+@FEWER
 @given(mc_cases())
 def test_the_sat_search_finds_only_true_mcs(question):
     case, to, inside, selection = question
@@ -43,6 +44,7 @@ def test_the_sat_search_finds_only_true_mcs(question):
     canalsat.to_text(result)
 
 
+@FEWER
 @given(mc_cases())
 def test_the_papers_search_is_minimal_for_unfolding(question):
     case, to, inside, selection = question

@@ -3,7 +3,7 @@ from fractions import Fraction
 import brute_schemata
 import pytest
 from hypothesis import given
-from mc_cases import covered, mc_cases, selected
+from mc_cases import FEWER, covered, mc_cases, selected
 from spn_ring import write_ring
 
 import canalsat
@@ -11,6 +11,7 @@ from canalsat.macro.power import grade
 from canalsat.micro.schema import Group
 
 
+@FEWER
 @given(mc_cases())
 def test_power_matches_brute_force(question):
     case, to, inside, selection = question
