@@ -15,9 +15,9 @@ from canalsat.engines.bdd import Manager, automata
 from canalsat.engines.budget import Budget
 from canalsat.engines.cnf import Unrolling
 from canalsat.formats.tables import columns
+from canalsat.macro.basins import basin_bdd
 from canalsat.macro.convergence import Prover
 from canalsat.macro.cross_check import dcm_proves
-from canalsat.macro.preimages import basin_bdd
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern

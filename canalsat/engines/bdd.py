@@ -6,7 +6,7 @@
 import logging
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from importlib import import_module
@@ -73,12 +73,15 @@ class Manager:
         for name in names:
             self.var(name)
 
-    def var(self, name: str) -> Bdd:
-        """The variable of a node, added at the bottom of the order if it is new."""
+    def var(self, name: str, above: str | None = None) -> Bdd:
+        """The variable of a node. A new one goes `above` another if it can, else at the bottom."""
         if name not in self._code:
             code = self._code[name] = f"x{len(self._code)}"
             self._name[code] = name
-            self._dd.add_var(code)
+            if above is not None and HAS_CUDD:
+                self._dd.insert_var(code, self._dd.level_of_var(self._code[above]))
+            else:
+                self._dd.add_var(code)
             if not HAS_CUDD:
                 allow_recursion_over(len(self._code))
         variable: Bdd = self._dd.var(self._code[name])
@@ -101,6 +104,19 @@ class Manager:
     def reorder(self) -> None:
         """Sift the variables now."""
         _dd.reorder(self._dd)
+
+    def isolate(self, function: Bdd) -> "tuple[Manager, Bdd]":
+        """The function in a new manager with only its support, which reorders only when asked.
+
+        Sifting pays for every variable in a manager, used or not.
+        """
+        allow_recursion_over(len(self._code))
+        support = set(self.support(function))
+        fresh = Manager((name for name in self.order if name in support), reorder=False)
+        if HAS_CUDD:
+            fresh._dd.configure(min_hit=0)  # Let the cache grow, though compositions rarely hit.
+        variables = {self._code[name]: fresh.var(name) for name in support}
+        return fresh, _copy(function, {int(self.true): fresh.true}, variables, fresh._dd.ite)
 
     def choose(self, condition: Bdd, then: Bdd, otherwise: Bdd) -> Bdd:
         chosen: Bdd = self._dd.ite(condition, then, otherwise)
@@ -162,7 +178,7 @@ class Manager:
         """
         allow_recursion_over(len(self._code))
         everything = 1 << variables
-        return _count(function, {int(self.true): everything, int(self.false): 0}, everything)
+        return _count(function, {int(self.true): everything}, everything)
 
     def diagram(self, function: Bdd) -> Diagram:
         allow_recursion_over(len(self._code))
@@ -171,16 +187,29 @@ class Manager:
         return Diagram.of(self.order, branches, root)
 
 
-# These two are not closures, because a recursive closure is a reference cycle, and dd fails an
+# These are not closures, because a recursive closure is a reference cycle, and dd fails an
 # assertion when its nodes outlive their manager.
 def _count(function: Bdd, counts: dict[int, int], everything: int) -> int:
-    key = int(function)
+    negated = function.negated
+    key = int(~function if negated else function)
     count = counts.get(key)
     if count is None:
         off = _count(function.low, counts, everything)
-        count = (off + _count(function.high, counts, everything)) >> 1
-        count = counts[key] = everything - count if function.negated else count
-    return count
+        count = counts[key] = (off + _count(function.high, counts, everything)) >> 1
+    return everything - count if negated else count
+
+
+def _copy(
+    function: Bdd, copies: dict[int, Bdd], variables: Mapping[Any, Bdd], choose: Callable[..., Bdd]
+) -> Bdd:
+    negated = function.negated
+    key = int(~function if negated else function)
+    copy = copies.get(key)
+    if copy is None:
+        off = _copy(function.low, copies, variables, choose)
+        on = _copy(function.high, copies, variables, choose)
+        copy = copies[key] = choose(variables[function.var], on, off)
+    return ~copy if negated else copy
 
 
 def _export(function: Bdd, references: dict[int, int], branches: list[Branch]) -> int:

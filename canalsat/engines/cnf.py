@@ -14,6 +14,7 @@ from pysat.solvers import Solver
 from canalsat.engines.bdd import Manager
 from canalsat.engines.cubes import Cubes
 from canalsat.engines.diagram import Diagram
+from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 
@@ -78,10 +79,10 @@ class Formula:
     """Gates on one solver. Every method that returns a literal defines it in both directions."""
 
     def __init__(self) -> None:
-        self._solver = Solver(name="cadical195")
+        self._solver = Solver(name="glucose4")
         self._variables = TRUE
         self._shared: dict[object, Literal] = {}
-        self._model: Sequence[Literal] = ()
+        self._model: Sequence[Literal] | None = None
         self.require([TRUE])
 
     def fresh(self) -> Literal:
@@ -153,10 +154,13 @@ class Formula:
     def solve(self, assumptions: Sequence[Literal]) -> bool:
         """Whether the assumptions can all hold. If so `value` reads how; if not `core` says why."""
         satisfiable: bool = self._solver.solve(assumptions=assumptions)
-        self._model = self._solver.get_model() if satisfiable else ()
+        self._model = None
         return satisfiable
 
     def value(self, literal: Literal) -> int:
+        """0 or 1 in the last solution. Read it before adding to the formula."""
+        if self._model is None:
+            self._model = self._solver.get_model()
         variable = abs(literal)
         is_on = variable <= len(self._model) and self._model[variable - 1] > 0
         return int(is_on == (literal > 0))
@@ -164,6 +168,18 @@ class Formula:
     def core(self) -> set[Literal]:
         """Assumptions of the last call that are contradictory without the others."""
         return set(self._solver.get_core() or ())
+
+    def minimal_core(self, literals: list[Literal], given: Literal) -> list[Literal]:
+        """A part of `literals` that contradicts `given`, and from which none can be dropped."""
+        if self.solve([given, *literals]):
+            raise InternalError("a state does not determine its own future")
+        core = self.core()
+        for dropped in literals:
+            if dropped in core:
+                rest = [x for x in literals if x in core and x != dropped]
+                if not self.solve([given, *rest]):
+                    core = self.core() & set(rest)
+        return [x for x in literals if x in core]
 
 
 class Unrolling:

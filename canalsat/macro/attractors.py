@@ -9,9 +9,9 @@ from functools import partial
 from canalsat.engines.bdd import automata
 from canalsat.engines.budget import Budget, Memory, run
 from canalsat.formats.loading import ModelLike, prepare
+from canalsat.macro.basins import basin_size
 from canalsat.macro.cycles import count_cycles, list_cycles
 from canalsat.macro.fates import Attractor, name_of
-from canalsat.macro.preimages import basin_bdd
 from canalsat.macro.reduction import Rules, core, stages
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
@@ -160,8 +160,7 @@ def _with_basins(network: Network, found: _Found, seed: int) -> Iterator[_Found]
         if index + 1 == sum(found.periods.values()):
             size = remaining
         else:
-            manager, states = basin_bdd(network.updates, Expression.any_of(attractor.states))
-            size = manager.count(states, len(network.free))
+            size = basin_size(network.updates, Expression.any_of(attractor.states))
         remaining -= size
         listed[index] = replace(attractor, basin=size)
         yield replace(found, attractors=tuple(listed))

@@ -1,23 +1,35 @@
 """`basin`: how many states converge to a target, exactly or between proved bounds."""
 
+import os
+import sys
+import time
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from canalsat.engines.budget import Budget, Memory, run
+from canalsat.engines.budget import Budget, Memory, stream
 from canalsat.formats.loading import ModelLike, prepare
-from canalsat.macro.preimages import basin_bdd
+from canalsat.macro.basins import basin_size
+from canalsat.macro.bounds import Estimate, Evidence, gather_evidence
 from canalsat.macro.query import Query
+from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
 from canalsat.network.result import Analysis
 from canalsat.network.targets import TargetLike
 
+_HEAD_START_SECONDS = 1.0
+_NICENESS = 5
+
 
 @dataclass(frozen=True, kw_only=True)
 class Basin(Analysis):
-    """The result of `basin`: of the `space` completions of `start`, `lower` to `upper` converge."""
+    """The result of `basin`: of the `space` completions of `start`, `lower` to `upper` converge.
+
+    Where those bounds differ, `estimate` has the share among random states, if any were drawn.
+    """
 
     command = "basin"
     target: str
@@ -26,6 +38,7 @@ class Basin(Analysis):
     lower: int
     upper: int
     space: int
+    estimate: Estimate | None = None
 
     @property
     def exact(self) -> bool:
@@ -60,21 +73,41 @@ def basin(
     """
     budget = Budget.of(timeout, max_memory)
     query = Query.of(prepare(model, hold, no_default_holds), to, from_, within)
-    (lower, upper), stopped = run(partial(_count, query), budget, (0, query.space))
+    delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
+    jobs = [partial(_count, query), partial(_bound, query, delay, seed)]
+    known, stopped = Evidence(), None
+    try:
+        with closing(stream(jobs, budget)) as arriving:
+            for evidence in arriving:
+                known |= evidence
+                if known.converging + known.failing >= query.space:
+                    break
+    except OutOfBudgetError as error:
+        stopped = error.resource
+    if known.converging + known.failing > query.space:
+        raise InternalError("the bounds of a basin contradict each other")
     return Basin(
         network=query.network,
         target=query.target.text,
         start=query.start,
         within=within,
-        lower=lower,
-        upper=upper,
+        lower=known.converging,
+        upper=query.space - known.failing,
         space=query.space,
-        stopped=None if lower == upper else stopped,
+        estimate=known.estimate if stopped else None,
+        stopped=stopped,
     )
 
 
-def _count(query: Query) -> Iterator[tuple[int, int]]:
+def _count(query: Query) -> Iterator[Evidence]:
     target = query.target.condition(query.network)
-    manager, states = basin_bdd(query.network.updates, target, query.start, query.within)
-    count = manager.count(states, len(query.network.free) - len(query.start))
-    yield count, count
+    size = basin_size(query.network.updates, target, query.start, query.within)
+    yield Evidence(size, query.space - size)
+
+
+def _bound(query: Query, delay: float, seed: int) -> Iterator[Evidence]:
+    """Most counts are over before this wakes. After that it yields its core to any other work."""
+    time.sleep(delay)
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+    yield from gather_evidence(query, seed)

@@ -45,9 +45,9 @@ def covering_mcs(
 def _shrink(prover: Prover, state: Pattern, nodes: list[str], within: int | None) -> Pattern:
     """Drop each of `nodes` that can go, and with it whatever that proof did not need."""
     for node in nodes:
-        if node in state and prover.escape({**state, node: 1 - state[node]}, within) is None:
-            state = {name: value for name, value in state.items() if name != node}
-            if prover.escape(state, within) is None:
+        if node in state:
+            without = {name: value for name, value in state.items() if name != node}
+            if prover.escape(without, within) is None:
                 state = prover.needed
     return {node: state[node] for node in prover.nodes if node in state and node in nodes}
 

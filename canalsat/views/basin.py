@@ -17,13 +17,21 @@ def describe(basin: Basin) -> Page:
         return [f"Exactly {states} {claim}: {percent(basin.share)} of {space}."]
     bounds = (("at least", basin.lower), ("at most", basin.upper))
     rows = [(word, f"{n:,}", percent(Fraction(n, basin.space))) for word, n in bounds]
-    return [
+    page: Page = [
         f"The count did not finish. Of {space}, the number that converge {claim} is proved to be:",
         Table(("bound", "states", "share"), rows),
     ]
+    if estimate := basin.estimate:
+        low, high = map(percent, estimate.interval)
+        page.append(
+            f"Estimate, not a proof: {percent(estimate.share)} of {estimate.samples:,} random "
+            f"states converge (95% confidence interval {low} to {high})."
+        )
+    return page
 
 
 def to_json(basin: Basin) -> Json:
+    estimate = basin.estimate
     return {
         "target": basin.target,
         "from": basin.start,
@@ -32,4 +40,6 @@ def to_json(basin: Basin) -> Json:
         "lower": str(basin.lower),
         "upper": str(basin.upper),
         "space": str(basin.space),
+        "estimate": estimate
+        and {"share": estimate.share, "interval": estimate.interval, "samples": estimate.samples},
     }
