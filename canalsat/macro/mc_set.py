@@ -80,10 +80,8 @@ def basin_diagram(query: Query) -> Diagram:
     """The basin, detached from the manager that found it and in a good variable order."""
     network = query.network
     manager, states = basin_bdd(network.updates, query.target.condition(network))
-    found = manager.diagram(states)
-    manager = Manager(found.inputs, reorder=False, small=True)
-    states = manager.build(found)
-    if found.inputs:
+    manager, states = manager.isolate(states)
+    if len(manager.order) > 1:
         progress.report(f"BDD: sifting the basin, {len(states):,} nodes")
         manager.reorder()
     return manager.diagram(states)
