@@ -5,7 +5,6 @@ import os
 import sys
 import traceback
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -31,8 +30,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _name in COMMANDS:
-    if find_spec(f"canalsat.cli.{_name}"):
-        app.command(_name)(getattr(import_module(f"canalsat.cli.{_name}"), _name))
+    app.command(_name)(getattr(import_module(f"canalsat.cli.{_name}"), _name))
 
 
 def _print_version(wanted: bool) -> None:

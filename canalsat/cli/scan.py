@@ -30,9 +30,9 @@ def scan(
 ) -> None:
     """Rank every knock-out and over-expression by its effect on a basin."""
     run = Run(timeout, as_json)
+    from canalsat.formats.spreadsheet import write_csv
     from canalsat.network.patterns import read_pattern
     from canalsat.views.scan import to_rows
-    from canalsat.views.spreadsheet import write_csv
 
     if as_csv and as_json:
         raise InputError("--csv and --json each take all of the output. Choose one.")

@@ -38,9 +38,9 @@ def schemata(
 ) -> None:
     """Find each rule's schemata, and measure its canalization."""
     run = Run(timeout, as_json, plot)
+    from canalsat.formats.spreadsheet import write_csv
     from canalsat.micro.canalization import LISTED
     from canalsat.views.schemata import to_rows
-    from canalsat.views.spreadsheet import write_csv
 
     if as_csv and as_json:
         raise InputError("--csv and --json each take all of the output. Choose one.")

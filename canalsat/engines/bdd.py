@@ -103,7 +103,8 @@ class Manager:
 
     def reorder(self) -> None:
         """Sift the variables now."""
-        _dd.reorder(self._dd)
+        if len(self._code) > 1:
+            _dd.reorder(self._dd)
 
     def isolate(self, function: Bdd) -> "tuple[Manager, Bdd]":
         """The function in a new manager with only its support, which reorders only when asked.
@@ -161,15 +162,6 @@ class Manager:
         """The variables that matter to a function, in order of declaration."""
         codes = sorted(self._dd.support(function), key=lambda code: int(code[1:]))
         return [self._name[code] for code in codes]
-
-    def pick(self, function: Bdd) -> dict[str, int]:
-        """A partial configuration inside a function that is not false."""
-        states = {}
-        while function.var is not None:
-            off, on = cofactors(function)
-            state = states[self._name[function.var]] = int(off == self.false)
-            function = on if state else off
-        return states
 
     def count(self, function: Bdd, variables: int) -> int:
         """How many states of `variables` nodes, its support among them, satisfy the function.

@@ -73,8 +73,10 @@ def stream(jobs: Sequence[Job[T]], budget: Budget) -> Generator[T, None, None]:
     """
     inbox: SimpleQueue[Message] = SimpleQueue()
     running: list[Child] = []
-    # A fork starts out sharing its parent's pages, which in a notebook may be gigabytes.
-    inherited = max(0, psutil.Process().memory_info().rss - _INTERPRETER_BYTES) if FORKS else 0
+    # A fork shares its parent's pages, which in a notebook may be gigabytes. Of those, only an
+    # interpreter's worth counts, and only once.
+    shared = psutil.Process().memory_info().rss if FORKS else 0
+    room = budget.memory - min(shared, _INTERPRETER_BYTES)
     short_of_memory = False
     next_poll = time.monotonic() + _POLL_SECONDS
     try:
@@ -87,8 +89,8 @@ def stream(jobs: Sequence[Job[T]], budget: Budget) -> Generator[T, None, None]:
             if time.monotonic() >= next_poll:
                 next_poll = time.monotonic() + _POLL_SECONDS
                 progress.report("")
-                used = {child: child.memory() - inherited for child in running}
-                if sum(used.values()) > budget.memory:
+                used = {child: max(0, child.memory() - shared) for child in running}
+                if sum(used.values()) > room:
                     largest = max(used, key=used.__getitem__)
                     largest.end()
                     running.remove(largest)

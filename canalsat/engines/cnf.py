@@ -151,6 +151,10 @@ class Formula:
                 self._solver.add_clause([sign * wires[position] for position, sign in clause])
         return self._shared[key]
 
+    def prefer(self, literals: Sequence[Literal]) -> None:
+        """Try these values first."""
+        self._solver.set_phases(literals)
+
     def solve(self, assumptions: Sequence[Literal]) -> bool:
         """Whether the assumptions can all hold. If so `value` reads how; if not `core` says why."""
         satisfiable: bool = self._solver.solve(assumptions=assumptions)

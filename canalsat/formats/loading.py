@@ -37,8 +37,6 @@ def load(model: str | PathLike[str], *, format: str | None = None) -> Network:
     """
     path = locate(model)
     network = read_path(path, format_named(format) if format is not None else None)
-    if network.notes and path in _bundled().values():
-        network = replace(network, notes=())
     beside = pattern_file_of(path)
     if beside is None:
         return network

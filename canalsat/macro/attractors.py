@@ -11,6 +11,7 @@ from canalsat.engines.budget import Budget, Memory, run
 from canalsat.formats.loading import ModelLike, prepare
 from canalsat.macro.basins import basin_size
 from canalsat.macro.cycles import count_cycles, list_cycles
+from canalsat.macro.enumeration import enumerate_landscape
 from canalsat.macro.fates import Attractor, name_of
 from canalsat.macro.reduction import Rules, core, stages
 from canalsat.network.errors import InputError
@@ -112,8 +113,6 @@ class _Lifter:
 def _survey(
     network: Network, basins: bool, limit: int, max_rows: int, seed: int
 ) -> Iterator[_Found]:
-    from canalsat.macro.enumeration import enumerate_landscape
-
     rules = automata(network.updates)
     first, *later = stages(rules, {})
     last = later[-1] if later else first

@@ -4,15 +4,16 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
+from canalsat.engines import progress
 from canalsat.engines.budget import Budget, Memory, stream
 from canalsat.formats.loading import ModelLike, prepare
 from canalsat.macro.basins import basin_size
-from canalsat.macro.bounds import Estimate, Evidence, gather_evidence
+from canalsat.macro.bounds import Estimate, Evidence, estimates, lower_bounds, upper_bounds
 from canalsat.macro.query import Query
 from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.model import Pattern
@@ -21,7 +22,7 @@ from canalsat.network.result import Analysis
 from canalsat.network.targets import TargetLike
 
 _HEAD_START_SECONDS = 1.0
-_NICENESS = 5
+_NICENESS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +75,7 @@ def basin(
     budget = Budget.of(timeout, max_memory)
     query = Query.of(prepare(model, hold, no_default_holds), to, from_, within)
     delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
-    jobs = [partial(_count, query), partial(_bound, query, delay, seed)]
+    jobs = [partial(_count, query), partial(_bound, query, delay, budget, seed)]
     known, stopped = Evidence(), None
     try:
         with closing(stream(jobs, budget)) as arriving:
@@ -105,9 +106,12 @@ def _count(query: Query) -> Iterator[Evidence]:
     yield Evidence(size, query.space - size)
 
 
-def _bound(query: Query, delay: float, seed: int) -> Iterator[Evidence]:
+def _bound(query: Query, delay: float, budget: Budget, seed: int) -> Iterator[Evidence]:
     """Most counts are over before this wakes. After that it yields its core to any other work."""
     time.sleep(delay)
     if sys.platform != "win32":
         os.nice(_NICENESS)
-    yield from gather_evidence(query, seed)
+    # A process each, since one hard SAT call would otherwise hold up the other two.
+    jobs = [partial(job, query, seed) for job in (lower_bounds, upper_bounds, estimates)]
+    with progress.listening(None), suppress(OutOfBudgetError):
+        yield from stream(jobs, budget)

@@ -8,17 +8,15 @@ Cutting rarely visited nodes out of the pull-back's BDD gave weaker bounds in th
 """
 
 import random
-import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from canalsat.engines import progress
 from canalsat.engines.bdd import Manager
 from canalsat.macro.query import Query
 from canalsat.macro.search import covering_mcs
 from canalsat.macro.statistics import wilson_interval
 from canalsat.network.expression import Builder, Expression
-from canalsat.network.simulator import Simulator, upstream
+from canalsat.network.simulator import Simulator, Trajectory, upstream
 
 _LARGEST_UNION_NODES = 50_000
 _SAMPLES, _SAMPLES_AT_ONCE = 10_000, 100
@@ -56,33 +54,24 @@ class Evidence:
         return Evidence(max(converging, later.converging), max(failing, later.failing), estimate)
 
 
-def gather_evidence(query: Query, seed: int) -> Iterator[Evidence]:
-    """Ever better bounds and estimates, giving each of the three the same time."""
+def lower_bounds(query: Query, seed: int) -> Iterator[Evidence]:
     target = query.target.condition(query.network)
-    updates = upstream(query.network.updates, target.inputs)
-    sampler = _Sampler(query, updates, target, seed)
-    sources = (_lower(query, target, seed), _upper(query, sampler, seed), sampler.estimates())
-    spent = dict.fromkeys(sources, 0.0)
-    while spent:
-        source = min(spent, key=spent.__getitem__)
-        started = time.process_time()
-        with progress.listening(None):
-            evidence = next(source, None)
-        spent[source] += time.process_time() - started
-        if evidence is None:
-            del spent[source]
-        else:
-            yield evidence
-
-
-def _lower(query: Query, target: Expression, seed: int) -> Iterator[Evidence]:
     for covered, whole in _unions(query, target, query.within, seed):
         yield Evidence(covered, query.space - covered if whole else 0)
 
 
-def _upper(query: Query, sampler: "_Sampler", seed: int) -> Iterator[Evidence]:
-    for covered, _ in _unions(query, sampler.elsewhere(), None, seed):
+def upper_bounds(query: Query, seed: int) -> Iterator[Evidence]:
+    for covered, _ in _unions(query, _Sampler(query, seed).elsewhere(), None, seed):
         yield Evidence(failing=covered)
+
+
+def estimates(query: Query, seed: int) -> Iterator[Evidence]:
+    sampler, hits = _Sampler(query, seed), 0
+    for samples in range(1, _SAMPLES + 1):
+        steps = sampler.draw().settles(sampler.inside)
+        hits += steps is not None and (query.within is None or steps <= query.within)
+        if samples % _SAMPLES_AT_ONCE == 0:
+            yield Evidence(estimate=Estimate(hits, samples))
 
 
 def _unions(
@@ -101,34 +90,28 @@ def _unions(
 
 
 class _Sampler:
-    def __init__(
-        self, query: Query, updates: Mapping[str, Expression], target: Expression, seed: int
-    ) -> None:
-        self._within, self._target = query.within, target
-        self._simulator = Simulator(updates)
-        self._inside = self._simulator.predicate(target)
-        self._given = self._simulator.pack(query.start)
-        self._unknown = self._simulator.mask(node for node in updates if node not in query.start)
+    def __init__(self, query: Query, seed: int) -> None:
+        self._target = query.target.condition(query.network)
+        self._simulator = simulator = Simulator(
+            upstream(query.network.updates, self._target.inputs)
+        )
+        self.inside = simulator.predicate(self._target)
+        self._given = simulator.pack(query.start)
+        self._unknown = simulator.mask(node for node in simulator.nodes if node not in query.start)
         self._random = random.Random(seed)
 
-    def _draw(self) -> int:
-        return self._random.getrandbits(len(self._simulator.nodes)) & self._unknown | self._given
-
-    def estimates(self) -> Iterator[Evidence]:
-        hits = 0
-        for samples in range(1, _SAMPLES + 1):
-            steps = self._simulator.run(self._draw()).settles(self._inside)
-            hits += steps is not None and (self._within is None or steps <= self._within)
-            if samples % _SAMPLES_AT_ONCE == 0:
-                yield Evidence(estimate=Estimate(hits, samples))
+    def draw(self) -> Trajectory:
+        """The trajectory of a random completion of the start."""
+        bits = self._random.getrandbits(len(self._simulator.nodes))
+        return self._simulator.run(bits & self._unknown | self._given)
 
     def elsewhere(self) -> Expression:
         """A target whose basin is disjoint from ours: the outside, and cycles that cross over."""
         crossing = {
             state
             for _ in range(_SAMPLES_FOR_ATTRACTORS)
-            if not all(map(self._inside, cycle := self._simulator.run(self._draw()).cycle))
-            for state in filter(self._inside, cycle)
+            if not all(map(self.inside, cycle := self.draw().cycle))
+            for state in filter(self.inside, cycle)
         }
         builder = Builder()
         inside = builder.embed(self._target, map(builder.input, self._target.inputs))

@@ -15,6 +15,7 @@ from canalsat.formats.loading import ModelLike, prepare
 from canalsat.macro.ensembles import Ensemble
 from canalsat.macro.fates import Attractor, name_of
 from canalsat.macro.noise import Chain, Experiment, sample
+from canalsat.macro.statistics import wilson_interval
 from canalsat.network.errors import InputError
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, named_patterns, parse_pattern, read_pattern
@@ -23,7 +24,6 @@ from canalsat.network.result import Analysis
 SWEEP = (0.02, *(step / 20 for step in range(1, 20)), 0.98)
 """The paper's 21 noise levels."""
 _TRIALS = 10_000
-_NORMAL_95 = 1.959964
 
 Cycle: TypeAlias = tuple[tuple[int, ...], ...]
 
@@ -232,7 +232,7 @@ class _Labels:
         outcomes = []
         for number in sorted(merged, key=lambda number: (-merged[number], number)):
             share = merged[number] / total
-            interval = _wilson(share, trials) if trials else None
+            interval = wilson_interval(share, trials) if trials else None
             outcomes.append(replace(self._labels[number], probability=share, interval=interval))
         return tuple(outcomes)
 
@@ -257,10 +257,3 @@ def _canonical(rows: list[tuple[int, ...]]) -> Cycle:
     period = next(p for p in range(1, length + 1) if not length % p and rows[p:] == rows[:-p])
     turn, least = rows[:period], min(rows)
     return tuple(min(turn[i:] + turn[:i] for i, row in enumerate(turn) if row == least))
-
-
-def _wilson(share: float, trials: int) -> tuple[float, float]:
-    spread = _NORMAL_95**2 / trials
-    centre = (share + spread / 2) / (1 + spread)
-    margin = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
-    return max(0.0, centre - margin), 1.0 if share == 1 else min(1.0, centre + margin)

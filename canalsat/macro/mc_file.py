@@ -3,13 +3,13 @@
 A cell is 0, 1 or #. In a two-symbol MC, the cells of one group end in the same letters.
 """
 
-import csv
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, product
 from pathlib import Path
 from string import ascii_lowercase
 
 from canalsat.engines import progress
+from canalsat.formats.spreadsheet import write_csv
 from canalsat.micro.schema import Schema
 
 _ROWS_PER_REPORT = 50_000
@@ -19,9 +19,7 @@ def write_mcs(path: Path, nodes: Sequence[str], configurations: Iterable[Schema]
     """Write the rows as they come. The caller makes it atomic."""
     column = {node: position for position, node in enumerate(nodes)}
     with path.open("w", encoding="utf-8", newline="") as file:
-        # A spreadsheet would run a name that starts like a formula.
-        header = ["'" * node.lstrip().startswith(tuple("=+-@")) + node for node in nodes]
-        csv.writer(file, lineterminator="\n").writerow(header)
+        write_csv(file, [nodes])
         for written, schema in enumerate(configurations):
             if not written % _ROWS_PER_REPORT:
                 progress.report(f"CSV: {written:,} rows written")

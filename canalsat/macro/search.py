@@ -30,7 +30,7 @@ def covering_mcs(
     prover = Prover(updates, target, start, seed)
     start = {node: state for node, state in (start or {}).items() if node in prover.updates}
     shuffler = random.Random(seed)
-    finder = _Finder(prover, target, start, within)
+    finder = _Finder(prover, target, start, within, shuffler)
     found = 0
     while (state := finder.uncovered()) is not None:
         nodes = [node for node in state if node not in start]
@@ -56,8 +56,14 @@ class _Finder:
     """Finds converging states outside the MCs so far, by asking for a long stay in the target."""
 
     def __init__(
-        self, prover: Prover, target: Expression, start: Pattern, within: int | None
+        self,
+        prover: Prover,
+        target: Expression,
+        start: Pattern,
+        within: int | None,
+        source: random.Random,
     ) -> None:
+        self._start, self._source = start, source
         self._prover, self._target, self._within = prover, target, within
         self._unrolling = Unrolling(prover.rules, start)
         self._horizon = _FIRST_HORIZON if within is None else min(within, _FIRST_HORIZON)
@@ -67,6 +73,10 @@ class _Finder:
         self._unrolling.formula.require([-x for x in self._unrolling.states(configuration)])
 
     def uncovered(self) -> Pattern | None:
+        # Left alone, the solver stays next to its last answer, and the MCs would overlap.
+        formula, nodes = self._unrolling.formula, self._prover.nodes
+        wish = {node: self._source.getrandbits(1) for node in nodes if node not in self._start}
+        formula.prefer(self._unrolling.states(wish))
         while True:
             state = self._unrolling.find(self._stay(self._unrolling, self._horizon))
             if state is None and (self._horizon == self._within or not self._any_slower()):

@@ -15,6 +15,7 @@ State: TypeAlias = int
 """A full state, with bit i for the simulator's i-th node."""
 
 _REMEMBERED_ROWS = 4096
+_REMEMBERED_STATES = 65_536
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Simulator:
             (1 << self._bit[node], self.mask(rule.inputs), self.predicate(rule))
             for node, rule in updates.items()
         ]
+        self._successors: dict[State, State] = {}
 
     def mask(self, nodes: Iterable[str]) -> State:
         """The state in which just these nodes are on."""
@@ -67,7 +69,14 @@ class Simulator:
         return value
 
     def step(self, state: State) -> State:
-        return sum([bit for bit, reads, rule in self._rules if rule(state & reads)])
+        # Trajectories soon run into each other, so most steps have been taken before.
+        successor = self._successors.get(state)
+        if successor is None:
+            if len(self._successors) == _REMEMBERED_STATES:
+                self._successors.clear()
+            successor = sum([bit for bit, reads, rule in self._rules if rule(state & reads)])
+            self._successors[state] = successor
+        return successor
 
     def run(self, state: State, max_steps: int | None = None) -> Trajectory:
         """Follow a state until it repeats, or for `max_steps`."""

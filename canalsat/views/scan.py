@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from canalsat.batch.scan import Mutant, Scan
+from canalsat.formats.spreadsheet import Row
 from canalsat.views.page import Json, Page, Table
-from canalsat.views.spreadsheet import Row
 from canalsat.views.words import percent, plural, shorten
 
 _EFFECTS = {

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
+from canalsat.formats.spreadsheet import Row
 from canalsat.micro.canalization import Canalization, Schemata
 from canalsat.micro.measures import Bounds
 from canalsat.micro.schema import Group, Schema
 from canalsat.network.patterns import quote
 from canalsat.views.page import Json, Page, Table
-from canalsat.views.spreadsheet import Row
 from canalsat.views.words import listing, plural
 
 _TRANSITIONS = ("off", "on")

@@ -1,4 +1,5 @@
 import math
+from itertools import chain
 
 import pytest
 from brute import cases, patterns, primes, targets
@@ -10,7 +11,7 @@ from spn_ring import write_ring
 import canalsat
 from canalsat.engines.bdd import automata
 from canalsat.macro import frontier, separation
-from canalsat.macro.bounds import Evidence, gather_evidence
+from canalsat.macro.bounds import Evidence, estimates, lower_bounds, upper_bounds
 from canalsat.macro.preimages import by_preimages
 from canalsat.macro.query import Query
 from canalsat.macro.reduction import stages
@@ -61,12 +62,17 @@ def test_bounds_enclose_the_basin_and_close_in_on_it(data, case, within):
     start = data.draw(patterns(case))
     query = Query.of(case.network, text, start, within)
     size, known = len(case.basin(inside, start, within)), Evidence()
-    for evidence in gather_evidence(query, seed=0):
+    for evidence in chain(upper_bounds(query, 0), lower_bounds(query, 0)):
         known |= evidence
         assert known.converging <= size <= query.space - known.failing
-        if known.converging + known.failing == query.space:
-            break
     assert known.converging == size == query.space - known.failing
+
+
+def test_the_estimate_finds_a_known_share():
+    *_, last = estimates(Query.of(canalsat.load("budding-yeast"), "G1"), seed=0)
+    low, high = last.estimate.interval
+    assert low < 1764 / 2048 < high < low + 0.02
+    assert (last.converging, last.failing) == (0, 0)
 
 
 @given(st.data(), cases(max_nodes=5), withins)
