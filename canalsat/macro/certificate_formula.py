@@ -42,6 +42,7 @@ class _Circuit:
         self._parts: list[str | frozenset[Literal]] = ["", ""]
         self._depth = [0, 0]
         self._variable: dict[str | frozenset[Literal], Literal] = {}
+        self._outputs: dict[tuple[Expression, tuple[Literal, ...]], Literal] = {}
 
     def _intern(self, part: str | frozenset[Literal], depth: int) -> Literal:
         if part not in self._variable:
@@ -65,11 +66,18 @@ class _Circuit:
         return -self.all(-x for x in literals)
 
     def apply(self, expression: Expression, state: Mapping[str, Literal]) -> Literal:
+        """A rule is copied once for each row of inputs: runs from like patterns share most."""
+        inputs = tuple([state[name] for name in expression.inputs])
+        if (output := self._outputs.get((expression, inputs))) is None:
+            output = self._outputs[expression, inputs] = self._copy(expression, inputs)
+        return output
+
+    def _copy(self, expression: Expression, inputs: Iterable[Literal]) -> Literal:
         wires = [FALSE, TRUE]
-        for name in expression.inputs:
-            wires += (state[name], -state[name])
+        for literal in inputs:
+            wires += (literal, -literal)
         for gate in expression.gates:
-            output = self.all(wires[operand] for operand in gate)
+            output = self.all([wires[operand] for operand in gate])
             wires += (output, -output)
         return wires[expression.root]
 

@@ -71,7 +71,7 @@ def check(
         valid=found.valid,
         passed=found.passed,
         flaw=found.flaw,
-        stopped=stopped,
+        stopped=stopped if found.valid is None else None,
     )
 
 

@@ -20,7 +20,7 @@ from canalsat.macro.certificate import (
     parse_evidence,
     read_statement,
 )
-from canalsat.macro.certificate_formula import Cnf, formula_of
+from canalsat.macro.certificate_formula import Cnf, _Circuit, formula_of
 from canalsat.macro.check import FlawError, _check_proof
 from canalsat.network.targets import parse_target
 
@@ -276,6 +276,24 @@ def test_formula_ignores_the_order_of_rules_and_operands(tmp_path):
     assert ", EN & !CIR" in text
     (folder / "model.bnet").write_text(text.replace(", EN & !CIR", ", !CIR & EN"))
     assert canalsat.check(folder).valid
+
+
+def test_redundant_enputs_share_the_copies_of_rules(tmp_path, monkeypatch):
+    """Each of n flipped patterns runs for n steps, which must not copy n^3 rules."""
+    size, copies, copy = 20, [], _Circuit._copy
+    chain = canalsat.from_rules({"x0": 0} | {f"x{i}": f"x{i - 1}" for i in range(1, size)})
+    canalsat.verify(chain, f"x{size - 1}=0", from_="*=1", minimal=True, certificate=tmp_path)
+    claim = read_statement(tmp_path)
+    evidence = parse_evidence((tmp_path / "evidence.json").read_text(), claim.network)
+    monkeypatch.setattr(_Circuit, "_copy", lambda *given: copies.append(1) or copy(*given))
+    formula_of(claim, evidence, claim.target.condition(claim.network))
+    assert len(claim.redundant) == size and len(copies) < size**2
+    assert canalsat.check(tmp_path).valid
+
+
+def test_a_finished_check_is_not_out_of_budget(cli, monkeypatch):
+    monkeypatch.setattr("canalsat.macro.check.run", lambda job, *_: ([*job()][-1], "memory"))
+    assert cli("check", STORED).status == 0
 
 
 def test_any_names(tmp_path):
