@@ -14,6 +14,10 @@ KINDS: tuple[Kind, ...] = ("fault", "failed", "changed", "unreadable", "undecide
 _LABELS = ("name",)
 """Fields for the reader's eye, which are never compared."""
 
+_INEXCUSABLE = ("file", "rules", "claim")
+"""Parts that must be decided for a pass. Unless the rules are compared, any edit could slip by."""
+
+_ITEMIZED = ("rules", "measures", "basins", "claim")
 _PARTS = {"nodes": "measures", "claims": "claim", "engines": "cross-validation"}
 _PARTS_BY_FIELD = {
     ("nodes", "rule"): "rules",
@@ -27,7 +31,7 @@ class Finding:
     """Something about one `part` of a model that is not a plain pass.
 
     `items` are the nodes, attractors or claim concerned. `excused` is whether the baseline
-    already had this part undecided or unreadable, so that it does not decide the exit status;
+    had this part undecided or unreadable and that does not decide the exit status;
     `lapsed` whether the baseline decides what is undecided now.
     """
 
@@ -80,9 +84,25 @@ def undecided(
         for subset in ([claim] for claim in group) if part == "claim" else [sorted(group)]:
             lapsed = any(group[item] for item in subset)
             detail = reasons[section] + (", but decided in the baseline" if lapsed else "")
-            named = tuple(subset) if part in ("rules", "measures", "basins", "claim") else ()
-            excused = before is not None and not lapsed and part != "claim"
+            named = tuple(subset) if part in _ITEMIZED else ()
+            excused = before is not None and not lapsed and part not in _INEXCUSABLE
             yield Finding("undecided", model, part, named, detail, excused, lapsed)
+
+
+def uncompared(model: str, before: Record, now: Record) -> Iterator[Finding]:
+    """One finding for each part with values that are decided now, but not in the baseline."""
+    found: dict[str, set[str]] = defaultdict(set)
+    # Claims and the cross-validation pass or fail by themselves.
+    for section in (section for section in now if section not in ("claims", "engines")):
+        for item, fields in now[section].items():
+            old = before.get(section, {}).get(item, {})
+            for field, value in fields.items():
+                if value is not None and old.get(field, value) is None:
+                    found[part_of(section, field)].add(item)
+    detail = "not compared, since the baseline left it undecided: save the baseline again"
+    for part, items in found.items():
+        named = tuple(sorted(items)) if part in _ITEMIZED else ()
+        yield Finding("undecided", model, part, named, detail, part not in _INEXCUSABLE)
 
 
 def refutation(claimed: Fields, found: Fields) -> str:

@@ -18,6 +18,7 @@ from canalsat.batch.findings import (
     counterparts,
     part_of,
     refutation,
+    uncompared,
     undecided,
 )
 from canalsat.batch.junit import junit_xml
@@ -118,6 +119,7 @@ class _Model:
                 yield Finding("failed", self.name, "claim", (claim.name,), detail)
         if before is not None:
             yield from changes(self.name, before, record)
+            yield from uncompared(self.name, before, record)
         yield from undecided(self.name, record, before, reasons)
 
 
@@ -262,7 +264,7 @@ def _shortage(findings: Sequence[Finding]) -> Resource | None:
     counted = [f.detail for f in findings if f.kind == "undecided" and not f.excused]
     if not counted:
         return None
-    return "time" if any(detail.startswith("out of time") for detail in counted) else "memory"
+    return "memory" if all(detail.startswith("out of memory") for detail in counted) else "time"
 
 
 def _written(

@@ -1,7 +1,8 @@
 """A result as sentences and tables, which the terminal, Jupyter and the report each lay out.
 
 The view of a command is the module of that name in this package. It has `describe(result)`,
-giving a `Page` whose first block is the answer in a sentence, and `to_json(result)`.
+giving a `Page` whose first block is the answer in a sentence, and `to_json(result)`. It may have
+`advice(result)`, if a larger --timeout or --max-memory is not what takes a stopped run further.
 """
 
 import re
@@ -41,8 +42,12 @@ Json: TypeAlias = dict[str, Any]
 
 
 def describe(result: Result) -> Page:
-    page: Page = import_module(f"canalsat.views.{result.command}").describe(result)
-    return [*page, str(OutOfBudgetError(result.stopped))] if result.stopped else page
+    view = import_module(f"canalsat.views.{result.command}")
+    page: Page = view.describe(result)
+    if not result.stopped:
+        return page
+    advice = view.advice(result) if hasattr(view, "advice") else OutOfBudgetError(result.stopped)
+    return [*page, str(advice)]
 
 
 def to_json(result: Result) -> Json:

@@ -8,6 +8,7 @@ from itertools import groupby
 from canalsat.batch.baseline import ALL, Record
 from canalsat.batch.findings import KINDS, Finding
 from canalsat.batch.regress import Regression
+from canalsat.views.batch import limit_reached, resumption
 from canalsat.views.page import Json, Page, Table
 from canalsat.views.words import listing, plural, shorten
 
@@ -35,18 +36,17 @@ def describe(result: Regression) -> Page:
             page.append(Table(("model", "part", "which", "what"), rows[:cut], _TITLES[kind]))
             if rows[cut:]:
                 page.append(f"--json and --junit list the other {len(rows) - cut:,}.")
-    if result.resumed:
-        page.append(f"{plural(result.resumed, 'result')} came from an interrupted run.")
+    page += resumption(result)
     if result.saved:
         page.append(f"Saved the baseline as {result.saved}.")
     if result.withheld:
         why = "is unfinished" if result.unfinished else "met an internal error"
         page.append(f"{result.withheld} was not written, since the run {why}.")
-    if result.unfinished:
-        page.append("--timeout ended the run early. The same command resumes it.")
-    elif result.stopped == "time":
-        page.append("Each task's own time limit is --task-timeout.")
     return page
+
+
+def advice(result: Regression) -> str:
+    return limit_reached(result, "task")
 
 
 def _summary(result: Regression) -> Iterator[str]:

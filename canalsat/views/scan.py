@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from canalsat.batch.scan import Mutant, Scan
 from canalsat.formats.spreadsheet import Row
+from canalsat.views.batch import limit_reached, resumption
 from canalsat.views.page import Json, Page, Table
 from canalsat.views.words import percent, plural, shorten
 
@@ -71,13 +72,11 @@ def describe(scan: Scan) -> Page:
         page.append(Table(headers, bounded, "Proved bounds, where the count did not finish:"))
     if scan.unmutated.fault:
         page.append(f"Internal error on the unmutated network: {scan.unmutated.fault}")
-    if scan.resumed:
-        page.append(f"{plural(scan.resumed, 'result')} came from an interrupted run.")
-    if scan.unfinished:
-        page.append("--timeout ended the scan early. The same command resumes it.")
-    elif scan.stopped == "time":
-        page.append("Each mutant's own time limit is --task-timeout.")
-    return page
+    return page + resumption(scan)
+
+
+def advice(scan: Scan) -> str:
+    return limit_reached(scan, "mutant")
 
 
 def _fields(scan: Scan, rank: int | None, mutant: Mutant) -> Json:

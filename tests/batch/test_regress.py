@@ -137,9 +137,25 @@ def test_a_timeout_is_neither_a_change_nor_a_pass(cli, library, baseline, tmp_pa
         assert (outcome.status, findings(outcome, "changed")) == (3, [])
         assert ("clocks/ring.bnet", "attractors") in findings(outcome, "undecided")
         assert set(verdicts(junit).values()) == {"skipped"}
-        assert cli(*short, "--save", gaps).status == 3
-        assert cli(*short, "--against", gaps).status == 0
-    assert cli("regress", library, "--against", gaps).status == 0
+        advice = cli(*short[:-1]).out.splitlines()[-1]
+        assert "larger --task-timeout" in advice and "--timeout" not in advice
+        patch.setattr(facts, "attractor_facts", lambda *_: _out_of_time())
+        assert cli("regress", library, "--save", gaps).status == 3
+        assert cli("regress", library, "--against", gaps).status == 0
+    outcome = cli("regress", library, "--against", gaps, "--json")
+    assert outcome.status == 0
+    assert findings(outcome, "undecided") == [("clocks/ring.bnet", "attractors")]
+
+
+def test_rules_that_the_baseline_left_undecided_never_pass(cli, library, baseline, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(facts, "node_facts", lambda *_: _out_of_time())
+        canalsat.regress(library, save=baseline)
+        assert cli("regress", library, "--against", baseline).status == 3
+    outcome = cli("regress", library, "--against", baseline)
+    assert outcome.status == 3
+    words = " ".join(outcome.out.split())
+    assert "not all is decided" in words and "save the baseline again" in words
 
 
 def test_what_the_baseline_decides_gets_a_second_and_longer_try(library, baseline, monkeypatch):

@@ -1,7 +1,10 @@
 import csv
 import io
+import time
 from dataclasses import replace
 from fractions import Fraction
+from importlib import import_module
+from itertools import islice
 
 from brute import Case, cases, patterns, targets
 from hypothesis import given, settings
@@ -89,8 +92,33 @@ def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monke
     outcome = cli(*command)
     assert outcome.status == 3
     assert "s     off      12.5%    37.5%  ?      out of time" in outcome.out
+    assert "larger --task-timeout" in outcome.out and "--timeout" not in outcome.out
     last = cli(*command, "--json").json["mutants"][-1]
     assert [last[key] for key in ("rank", "share", "lower", "upper")] == [None, None, "1", "3"]
+
+
+def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
+    """The bounds come from processes beside the count, and must outlive the task's deadline."""
+    basin_module = import_module("canalsat.macro.basin")
+    true = basin_module.basin_size
+
+    def stall(updates, *arguments):
+        while "s" not in updates:
+            time.sleep(1)
+        return true(updates, *arguments)
+
+    def first(job):
+        return lambda *arguments: islice(job(*arguments), 1)
+
+    monkeypatch.setattr(basin_module, "basin_size", stall)
+    monkeypatch.setattr(basin_module, "_NICENESS", 0)
+    for name in ("lower_bounds", "upper_bounds"):
+        monkeypatch.setattr(basin_module, name, first(getattr(basin_module, name)))
+    rules = {"t": "a & b | c & d", **dict.fromkeys("abcds")}
+    found = canalsat.scan(canalsat.from_rules(rules), "t=1", task_timeout=2, workers=2)
+    bounded = [mutant for mutant in found.mutants if not mutant.exact]
+    assert [(mutant.node, mutant.stopped) for mutant in bounded] == [("s", "time")] * 2
+    assert all(0 < low < Fraction(7, 16) < high < 1 for low, high in (m.bounds for m in bounded))
 
 
 def test_a_crash_costs_one_mutant(cli, library, monkeypatch):

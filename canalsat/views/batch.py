@@ -1,0 +1,20 @@
+"""What the views of `regress` and `scan` both say."""
+
+from canalsat.batch.regress import Regression
+from canalsat.batch.scan import Scan
+from canalsat.views.page import Page
+from canalsat.views.words import plural
+
+
+def resumption(result: Regression | Scan) -> Page:
+    if not result.resumed:
+        return []
+    return [f"{plural(result.resumed, 'result')} came from an interrupted run."]
+
+
+def limit_reached(result: Regression | Scan, task: str) -> str:
+    """The limit that left something undecided: the whole command's, or that of each task."""
+    if result.unfinished:
+        return "Out of time: --timeout ended the run early. The same command resumes it."
+    option = "--task-timeout" if result.stopped == "time" else "--max-memory"
+    return f"Out of {result.stopped}. A larger {option}, the limit of each {task}, may get further."
