@@ -134,13 +134,15 @@ class Study:
         return counted if _lists_all(counted.result) else plain
 
     def basin(self, budget: Budget) -> Answer:
+        """Bounds, and any estimate, all go into the finding."""
         answer = self._answer("basin", budget, to=self.to, seed=self.seed)
         first, *rest = answer.page
         if rest and isinstance(bounds := rest[0], Table):
             words = " and ".join(
                 f"{word} {states} ({share})" for word, states, share in bounds.rows
             )
-            return answer._replace(page=[f"{str(first).rstrip(':')} {words}.", *rest[1:]])
+            sentences = f"{str(first).rstrip(':')} {words}.", *map(str, rest[1:])
+            return answer._replace(page=[" ".join(sentences)])
         return answer
 
     def mcs(self, budget: Budget) -> Answer:

@@ -1,11 +1,13 @@
 import os
 import shlex
 import shutil
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
 
 import canalsat
+from canalsat.macro.bounds import Estimate
 from canalsat.views.page import describe
 
 ODD_MODEL = """\
@@ -87,6 +89,17 @@ def test_a_section_out_of_budget_says_so_and_the_rest_appears(monkeypatch):
     assert [section.key for section in report.sections if section.stopped] == ["basin"]
     assert report.html.count("This section ran out of time") == 1
     assert "a=1 has exactly 2 minimal configurations" in report.html
+
+
+def test_a_sampled_basin_is_marked_as_an_estimate_among_the_findings(monkeypatch):
+    network = canalsat.from_rules({"a": "a | b", "b": "a"})
+    sampled = {"lower": 1, "upper": 4, "estimate": Estimate(75, 100), "stopped": "time"}
+    bounded = replace(canalsat.basin(network, "a=1"), **sampled)
+    monkeypatch.setattr(canalsat, "basin", lambda *_, **__: bounded, raising=False)
+    html = canalsat.report(network, "a=1").html
+    findings = "".join(Parsed(html[: html.index('<section id="basin"')]).texts)
+    assert "at least 1 (25%) and at most 4 (100%). Estimate, not a proof: 75% of 100" in findings
+    assert "95% confidence interval" in findings
 
 
 def test_no_time_at_all_still_gives_a_report(cli, tmp_path):
