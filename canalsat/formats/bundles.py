@@ -82,10 +82,10 @@ def read_zip(data: bytes, name: str, format: str | None) -> Network:
         raise InputError(f"{name}: it holds more files than the limit of {MAX_NODES:,}. Unpack it.")
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
-            raise too_large(f"{name}, unpacked", MAX_FILE_BYTES)
     except (zipfile.BadZipFile, ValueError, NotImplementedError, struct.error) as error:
         raise _damaged(name, error) from None
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
+        raise too_large(f"{name}, unpacked", MAX_FILE_BYTES)
 
     def read(member: str, left: int) -> bytes:
         entry = archive.getinfo(member)

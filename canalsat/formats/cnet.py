@@ -210,7 +210,10 @@ def write(network: Network, dialect: str = "cana") -> str:
                 f"the limit of {MAX_TABLE_INPUTS}. Choose another format."
             )
     for node, place in number.items():
-        rule = network.rule(node)
+        # CANA simulates as if a node's inputs stood in ascending order, however they are listed.
+        rule, builder = network.rule(node), Builder()
+        wires = {name: builder.input(name) for name in sorted(rule.inputs, key=number.__getitem__)}
+        rule = builder.build(builder.embed(rule, map(wires.__getitem__, rule.inputs)))
         k, table = len(rule.inputs), table_of(rule)
         lines += ["", " ".join(map(str, [".n", place, k, *map(number.get, rule.inputs)]))]
         for state, rows in ((1, table), (0, table ^ ((1 << (1 << k)) - 1))):

@@ -144,3 +144,9 @@ def test_a_new_pattern_file_does_not_reach_the_input(tmp_path):
     canalsat.convert(source, tmp_path / "m.bnet")
     assert canalsat.load(source).patterns["initial"].states == {"IL-2": 1}
     assert canalsat.load(tmp_path / "m.bnet").patterns["initial"].states == {"IL_2": 1}
+
+
+def test_cnet_lists_inputs_in_the_order_that_cana_simulates(tmp_path):
+    network = canalsat.from_rules({"a": "c & !b", "b": "a", "c": "b"})
+    text = canalsat.convert(network, tmp_path / "m.cnet").output.read_text()
+    assert ".n 1 2 2 3\n01 1\n" in text
