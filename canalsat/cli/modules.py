@@ -20,7 +20,7 @@ def modules(
     timeout: options.Timeout = None,
     max_memory: options.MaxMemory = None,
 ) -> None:
-    """Find pathway modules: a few held states and all that they settle."""
+    """Find pathway modules: a few held states and what they settle."""
     run = Run(timeout, as_json, plot)
     network = run.load(model, format, hold, no_default_holds)
     result = canalsat.modules(network, seeds=seeds, timeout=run.seconds_left, max_memory=max_memory)

@@ -27,7 +27,7 @@ def power(
     timeout: options.Timeout = 60,
     max_memory: options.MaxMemory = None,
 ) -> None:
-    """Rank the enputs by how much of a target's basin depends on them."""
+    """Rank the enputs by how much of a basin depends on them."""
     run = Run(timeout, as_json, plot)
     result = canalsat.power(
         run.load(model, format, hold, no_default_holds),

@@ -28,7 +28,7 @@ def scan(
     max_memory: batch_options.TaskMemory = None,
     seed: options.Seed = 0,
 ) -> None:
-    """Rank every knock-out and over-expression by its effect on a basin."""
+    """Rank knock-outs and over-expressions by effect on a basin."""
     run = Run(timeout, as_json)
     from canalsat.formats.spreadsheet import write_csv
     from canalsat.network.patterns import read_pattern

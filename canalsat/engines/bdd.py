@@ -138,19 +138,8 @@ class Manager:
 
     def compose(self, function: Bdd, values: Mapping[str, Bdd]) -> Bdd:
         """Substitute functions for variables, all at once."""
-        return self._let(function, values)
-
-    def restrict(self, function: Bdd, states: Pattern) -> Bdd:
-        return self._let(function, {name: bool(state) for name, state in states.items()})
-
-    def _let(self, function: Bdd, values: Mapping[str, Bdd | bool]) -> Bdd:
         coded = {self._code[name]: value for name, value in values.items() if name in self._code}
         result: Bdd = self._dd.let(coded, function) if coded else function
-        return result
-
-    def exists(self, names: Iterable[str], function: Bdd) -> Bdd:
-        codes = [self._code[name] for name in names if name in self._code]
-        result: Bdd = self._dd.exist(codes, function)
         return result
 
     def simplify(self, function: Bdd, care: Bdd) -> Bdd:

@@ -114,9 +114,9 @@ class Prover:
                 return state
         if exhaustive:
             return None
-        if within is not None and within <= _SHALLOW_STEPS:
-            if late := self._outside(pattern, range(within, within + 1)):
-                return late
+        shallow = range(0) if within is None else range(within, min(within, _SHALLOW_STEPS) + 1)
+        if late := self._outside(pattern, shallow):
+            return late
         if stray := self._stray(pattern, within):
             return stray
         if within is None:
