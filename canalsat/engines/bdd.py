@@ -6,11 +6,12 @@
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from importlib import import_module
 from importlib.util import find_spec
+from itertools import count
 from typing import Any, Protocol, Self
 
 from canalsat.engines.diagram import Branch, Diagram
@@ -66,6 +67,7 @@ class Manager:
         sizes = (2**26, 2**12) if small else (2**29, 2**16)
         self._dd: Any = _dd.BDD(*sizes) if HAS_CUDD else _dd.BDD()
         self._dd.configure(reordering=reorder)
+        self._numbers = count()
         self._code: dict[str, str] = {}
         self._name: dict[str, str] = {}
         self.true: Bdd = self._dd.true
@@ -76,16 +78,18 @@ class Manager:
     def var(self, name: str, above: str | None = None) -> Bdd:
         """The variable of a node. A new one goes `above` another if it can, else at the bottom."""
         if name not in self._code:
-            code = self._code[name] = f"x{len(self._code)}"
-            self._name[code] = name
-            if above is not None and HAS_CUDD:
-                self._dd.insert_var(code, self._dd.level_of_var(self._code[above]))
-            else:
-                self._dd.add_var(code)
-            if not HAS_CUDD:
-                allow_recursion_over(len(self._code))
+            self._declare(name, f"x{next(self._numbers)}", above)
         variable: Bdd = self._dd.var(self._code[name])
         return variable
+
+    def _declare(self, name: str, code: str, above: str | None = None) -> None:
+        self._code[name], self._name[code] = code, name
+        if above is not None and HAS_CUDD:
+            self._dd.insert_var(code, self._dd.level_of_var(self._code[above]))
+        else:
+            self._dd.add_var(code)
+        if not HAS_CUDD:
+            allow_recursion_over(len(self._code))
 
     @property
     def order(self) -> tuple[str, ...]:
@@ -111,13 +115,14 @@ class Manager:
 
         Sifting pays for every variable in a manager, used or not.
         """
-        allow_recursion_over(len(self._code))
         support = set(self.support(function))
-        fresh = Manager((name for name in self.order if name in support), reorder=False)
+        fresh = Manager(reorder=False)
+        fresh._numbers = self._numbers
+        for name in filter(support.__contains__, self.order):
+            fresh._declare(name, self._code[name])
         if HAS_CUDD:
             fresh._dd.configure(min_hit=0)  # Let the cache grow, though compositions rarely hit.
-        variables = {self._code[name]: fresh.var(name) for name in support}
-        return fresh, _copy(function, {int(self.true): fresh.true}, variables, fresh._dd.ite)
+        return fresh, self._dd.copy(function, fresh._dd)
 
     def choose(self, condition: Bdd, then: Bdd, otherwise: Bdd) -> Bdd:
         chosen: Bdd = self._dd.ite(condition, then, otherwise)
@@ -178,19 +183,6 @@ def _count(function: Bdd, counts: dict[int, int], everything: int) -> int:
         off = _count(function.low, counts, everything)
         count = counts[key] = (off + _count(function.high, counts, everything)) >> 1
     return everything - count if negated else count
-
-
-def _copy(
-    function: Bdd, copies: dict[int, Bdd], variables: Mapping[Any, Bdd], choose: Callable[..., Bdd]
-) -> Bdd:
-    negated = function.negated
-    key = int(~function if negated else function)
-    copy = copies.get(key)
-    if copy is None:
-        off = _copy(function.low, copies, variables, choose)
-        on = _copy(function.high, copies, variables, choose)
-        copy = copies[key] = choose(variables[function.var], on, off)
-    return ~copy if negated else copy
 
 
 def _export(function: Bdd, references: dict[int, int], branches: list[Branch]) -> int:

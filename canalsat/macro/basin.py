@@ -10,6 +10,7 @@ from fractions import Fraction
 from functools import partial
 
 from canalsat.engines import progress
+from canalsat.engines.bdd import HAS_CUDD
 from canalsat.engines.budget import Budget, Memory, stream
 from canalsat.formats.loading import ModelLike, prepare
 from canalsat.macro.basins import basin_size
@@ -76,6 +77,8 @@ def basin(
     query = Query.of(prepare(model, hold, no_default_holds), to, from_, within)
     delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
     jobs = [partial(_count, query), partial(_bound, query, delay, budget, seed)]
+    if not HAS_CUDD:
+        jobs.append(partial(_count, query, fixed_order=True))
     known, stopped = Evidence(), None
     try:
         with closing(stream(jobs, budget)) as arriving:
@@ -100,9 +103,9 @@ def basin(
     )
 
 
-def _count(query: Query) -> Iterator[Evidence]:
+def _count(query: Query, fixed_order: bool = False) -> Iterator[Evidence]:
     target = query.target.condition(query.network)
-    size = basin_size(query.network.updates, target, query.start, query.within)
+    size = basin_size(query.network.updates, target, query.start, query.within, fixed_order)
     yield Evidence(size, query.space - size)
 
 

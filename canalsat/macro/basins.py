@@ -25,12 +25,18 @@ def basin_bdd(
     target: Expression,
     start: Pattern | None = None,
     within: int | None = None,
+    fixed_order: bool = False,
 ) -> tuple[Manager, Bdd]:
-    """The completions of `start` that converge, as a function of the other nodes."""
+    """The completions of `start` that converge, as a function of the other nodes.
+
+    `fixed_order` forces plain preimages without sifting, which in pure Python often wins.
+    """
     rules = automata(upstream(updates, target.inputs))
     staged = stages(rules, start or {})
     found = None
-    if len(rules) - len(staged[-1].known) <= _FEW_UNSETTLED_NODES:
+    if fixed_order:
+        found = by_preimages(rules, staged, target, within, math.inf, reorder=False)
+    elif len(rules) - len(staged[-1].known) <= _FEW_UNSETTLED_NODES:
         found = by_preimages(rules, staged, target, within, _SMALL_BDD_NODES)
     if found is None and (separator := separate(rules, target, staged[0].known, within)):
         found = by_gates(rules, staged[0].known, separator)
@@ -44,6 +50,7 @@ def basin_size(
     target: Expression,
     start: Pattern | None = None,
     within: int | None = None,
+    fixed_order: bool = False,
 ) -> int:
-    manager, states = basin_bdd(updates, target, start, within)
+    manager, states = basin_bdd(updates, target, start, within, fixed_order)
     return manager.count(states, len(updates) - len(start or {}))

@@ -26,6 +26,8 @@ _SIMPLIFY_GROWTH = 2
 _SIFT_GROWTH = 1.5
 _SIFT_UP_TO_NODES = 150_000
 _SIFT_TWICE_UP_TO_NODES = 20_000
+_LAST_GATES = 10
+"""So near the end, a better order has too little left to speed up."""
 _CARE_SHARE = 50
 """Exclusions are applied in batches whose own BDD is this many times smaller than the function."""
 
@@ -141,7 +143,7 @@ class Frontier:
             if len(self.states) > _SIMPLIFY_GROWTH * max(simplified, _SMALL_NODES):
                 progress.report(f"BDD: back at step {gate.step}, {len(self.states):,} nodes")
                 self._simplify()
-                if _SIFT_GROWTH * self._sifted < len(self.states) < _SIFT_UP_TO_NODES:
+                if self._sifting_pays(gate.step):
                     self._sift()
                 simplified = len(self.states)
 
@@ -164,6 +166,11 @@ class Frontier:
             return -gates[name].step, sum(abs(x) not in present for x in gates[name].inputs)
 
         return min((name for name in support if name in gates), key=cost, default=None)
+
+    def _sifting_pays(self, step: int) -> bool:
+        if step == 1 and len(self._circuit.gates.keys() & self._support()) <= _LAST_GATES:
+            return False
+        return _SIFT_GROWTH * self._sifted < len(self.states) < _SIFT_UP_TO_NODES
 
     def _sift(self) -> None:
         """A good order is inherited by every later step, so look hardest while it is cheap."""

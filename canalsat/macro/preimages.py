@@ -23,11 +23,16 @@ def _preimage(manager: Manager, rules: Rules, states: Bdd) -> Bdd:
 
 
 def by_preimages(
-    rules: Rules, staged: Sequence[Stage], target: Expression, within: int | None, max_nodes: float
+    rules: Rules,
+    staged: Sequence[Stage],
+    target: Expression,
+    within: int | None,
+    max_nodes: float,
+    reorder: bool = True,
 ) -> tuple[Manager, Bdd] | None:
     """The basin, or None as soon as a BDD on the way has more than `max_nodes`."""
     *early, last = staged
-    manager = Manager(neighbours_together(rules), small=len(rules) <= _FEW_NODES)
+    manager = Manager(neighbours_together(rules), reorder=reorder, small=len(rules) <= _FEW_NODES)
     staying = manager.build(target.restrict(last.known))
     while not staying <= (basin := _preimage(manager, last.rules, staying)):
         staying &= basin
