@@ -62,6 +62,7 @@ def test_the_cell_cycles():
     ]
 
 
+@pytest.mark.needs_cudd
 def test_the_ten_basins_of_the_segment_polarity_network():
     found = canalsat.attractors("spn", basins=True)
     mirrored = {

@@ -11,6 +11,7 @@ from spn_ring import write_ring
 import canalsat
 from canalsat.engines.bdd import automata
 from canalsat.macro import frontier, separation
+from canalsat.macro.basins import basin_size
 from canalsat.macro.bounds import Evidence, estimates, lower_bounds, upper_bounds
 from canalsat.macro.preimages import by_preimages
 from canalsat.macro.query import Query
@@ -45,6 +46,9 @@ def test_both_methods_find_the_very_states(max_cubes, data, case, within, from_n
     expected = case.basin(inside, start, within)
     plain = by_preimages(rules, stages(rules, start), target, within, math.inf)
     assert members(case, plain, start) == expected
+    del plain  # Else this frame ends in a reference cycle, and dd objects to nodes left in one.
+    unsifted = basin_size(case.network.updates, target, start, within, fixed_order=True)
+    assert unsifted == len(expected)
     with pytest.MonkeyPatch.context() as patch:
         # Small networks need small thresholds to reach the simplification, and few samples to
         # leave some exclusions for the solver to refute.
@@ -101,6 +105,7 @@ def test_the_wild_type_basin(cli):
         (10, 4_300_867_718_144),
     ],
 )
+@pytest.mark.needs_cudd
 def test_the_wild_type_basin_by_step(within, size):
     assert canalsat.basin("spn", "wild-type", within=within).size == size
 
@@ -123,6 +128,7 @@ def test_out_of_time_gives_bounds_and_exit_three(cli, tmp_path):
     assert int(found["lower"]) < int(found["upper"]) <= int(found["space"]) == 2**168
 
 
+@pytest.mark.needs_cudd
 def test_reference_basins(corpus):
     quick = [
         query

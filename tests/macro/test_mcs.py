@@ -87,6 +87,7 @@ def test_listing_does_not_depend_on_the_variable_order(rows, order):
     assert found == [brute_schemata.as_pattern("abcde", row) for row in ranked]
 
 
+@pytest.mark.needs_cudd
 def test_the_complete_set_of_the_wild_type(wild_type):
     assert (wild_type.count, wild_type.covered) == (46_150, 6_586_454_929_408)
     assert wild_type.sizes == dict(enumerate(map(int, SIZES.split()), 19))
@@ -98,12 +99,14 @@ def test_the_complete_set_of_the_wild_type(wild_type):
     assert list(wild_type.fewest_off.values()).count(0) + 2 == 12
 
 
+@pytest.mark.needs_cudd
 def test_sat_confirms_a_sample(wild_type):
     sample = random.Random(2013).sample(literals(wild_type), 150)
     tally = confirm(wild_type.network, "wild-type", sample)
     assert tally.checked == tally.converge == tally.minimal == 150
 
 
+@pytest.mark.needs_cudd
 def test_confirmation_tells_the_cases_apart(wild_type):
     network = wild_type.network
     good, hard = (parse_pattern(network, text) for text in (UNFOLDS, DOES_NOT_UNFOLD))
@@ -112,6 +115,7 @@ def test_confirmation_tells_the_cases_apart(wild_type):
     assert confirm(network, "wild-type", [good, hard, short, long]) == Confirmation(4, 3, 2, 2)
 
 
+@pytest.mark.needs_cudd
 def test_two_symbol_mcs_expand_to_the_wildcard_set(wild_type):
     result = canalsat.mcs("spn", "wild-type", two_symbol=True, limit=None)
     assert as_set(p for s in result.configurations for p in s.primes()) == as_set(
@@ -138,6 +142,7 @@ def test_two_symbol_mcs_expand_to_the_wildcard_set(wild_type):
         (["--compatible", "no-proteins"], 52, 22, 27, 95_793_709_056),
     ],
 )
+@pytest.mark.needs_cudd
 def test_the_papers_selections(cli, selection, count, least, most, states):
     found = cli(*WILD_TYPE, *selection, "--json").json
     sizes = [int(size) for size in found["sizes"]]
@@ -146,6 +151,7 @@ def test_the_papers_selections(cli, selection, count, least, most, states):
     assert found["n_r_relative"]["upper"] + found["n_e_relative"]["lower"] == pytest.approx(1)
 
 
+@pytest.mark.needs_cudd
 def test_without_proteins_nine_genes_are_necessary():
     result = canalsat.mcs("spn", "wild-type", compatible="no-proteins")
     genes = {node: state for node, state in result.necessary.items() if node.islower()}
@@ -171,6 +177,7 @@ def test_an_empty_basin_and_a_full_one(cli):
     assert "every state converges" in cli("mcs", "spn-cell", "--to", "en | !en").out
 
 
+@pytest.mark.needs_cudd
 def test_more_mcs_than_could_be_listed():
     pairs = [(f"a{i}", f"b{i}") for i in range(70)]
     network = canalsat.from_rules({"out": " & ".join(f"({a} | {b})" for a, b in pairs)})
@@ -182,6 +189,7 @@ def test_more_mcs_than_could_be_listed():
     assert [group.nodes for group in schema.groups] == pairs
 
 
+@pytest.mark.needs_cudd
 def test_the_file_has_every_mc_whatever_the_limit(cli, tmp_path):
     path = tmp_path / "mcs.csv"
     options = [*WILD_TYPE, "--through", "initial"]

@@ -66,6 +66,7 @@ def test_unfolding_needs_more_enputs_than_sat_in_one_cell():
     assert min(by_paper.sizes) > 2 and "minimal for unfolding only" in canalsat.to_text(by_paper)
 
 
+@pytest.mark.needs_cudd
 def test_the_papers_search_finds_the_ninety_of_the_known_trajectory():
     found = canalsat.mcs("spn", "wild-type", through="initial", paper_search=True, delta=300)
     exact = canalsat.mcs("spn", "wild-type", through="initial")
@@ -116,6 +117,7 @@ def test_the_search_on_a_ring_of_twelve_cells(tmp_path):
     assert tally == Confirmation(2, 2, 2, tally.unfold)
 
 
+@pytest.mark.needs_cudd
 def test_the_search_on_a_thousand_nodes_finds_mcs_of_the_complete_set(corpus):
     queries = map(json.loads, (corpus / "reference/basins.jsonl").read_text().splitlines())
     [query] = [query for query in queries if query["nodes"] == 1076]

@@ -45,6 +45,7 @@ def test_group_power_counts_the_states_under_schemata_with_that_group():
     assert canalsat.power(network, "out", two_symbol=True, beta=3).groups == {}
 
 
+@pytest.mark.needs_cudd
 def test_the_wild_type(cli):
     found = cli("power", "spn", "--to", "wild-type", "--json").json
     shares = found["power"]
