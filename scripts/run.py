@@ -34,6 +34,8 @@ def install(extras: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "-c", LOCK.name, "-e", f".{extras}"]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's message is above. Run this again to retry.")
+    # pip does not compile an editable package, and Python may be set never to.
+    subprocess.call([PYTHON, "-m", "compileall", "-q", ROOT / "canalsat"], stdout=sys.stderr)
     stamp.write_text(digest)
 
 

@@ -1,30 +1,11 @@
 """A landscape of attractors in words."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 from canalsat.macro.attractors import Landscape
-from canalsat.macro.fates import Attractor
+from canalsat.views.fates import activity, attractor_json
 from canalsat.views.page import Json, Page, Table
 from canalsat.views.words import listing, percent, plural, state_space
-
-_NODES_SHOWN = 16
-
-
-def phrase(attractor: Attractor) -> str:
-    """ "the fixed point wild-type", or what is on in an attractor that has no name."""
-    kind = "fixed point" if attractor.period == 1 else f"cycle of {attractor.period} states"
-    if attractor.name is not None:
-        return f"the {kind} named {attractor.name}"
-    return f"a {kind} ({_activity(attractor, tuple(attractor.states[0]))})"
-
-
-def _activity(attractor: Attractor, nodes: Sequence[str]) -> str:
-    seen = {node: {state[node] for state in attractor.states} for node in nodes}
-    on = [node for node in nodes if seen[node] == {1}]
-    cycling = [node for node in nodes if len(seen[node]) == 2]
-    words = f"on: {listing(on, _NODES_SHOWN) or 'none'}"
-    return f"{words}; cycling: {listing(cycling, _NODES_SHOWN)}" if cycling else words
 
 
 def describe(landscape: Landscape) -> Page:
@@ -45,7 +26,7 @@ def describe(landscape: Landscape) -> Page:
         shares = (size and Fraction(size, landscape.space) for size in basins)
         columns["share"] = [percent(share) if share else "-" for share in shares]
     if varying:
-        columns["nodes"] = [_activity(attractor, varying) for attractor in listed]
+        columns["nodes"] = [activity(attractor, varying) for attractor in listed]
     page.append(Table(tuple(columns), list(zip(*columns.values(), strict=True))))
     if common := [node for node in first if first[node] and node not in varying]:
         page.append(f"On in every attractor listed: {listing(common, len(common))}.")
@@ -65,15 +46,6 @@ def _answer(landscape: Landscape) -> str:
     if len(landscape.attractors) < landscape.count:
         answer += f" {len(landscape.attractors):,} are listed; --limit sets how many."
     return answer
-
-
-def attractor_json(attractor: Attractor) -> Json:
-    return {
-        "period": attractor.period,
-        "states": list(attractor.states),
-        "name": attractor.name,
-        "basin": None if attractor.basin is None else str(attractor.basin),
-    }
 
 
 def to_json(landscape: Landscape) -> Json:

@@ -4,7 +4,7 @@ import shlex
 
 from canalsat.macro.verify import Verdict
 from canalsat.network.patterns import format_pattern
-from canalsat.views.attractors import attractor_json, phrase
+from canalsat.views.fates import attractor_json, phrase
 from canalsat.views.page import Json, Page, Verbatim
 from canalsat.views.words import enputs, listing, plural, shorten
 
