@@ -16,6 +16,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,6 +31,7 @@ from canalsat.engines.budget import Budget, run
 from canalsat.formats.loading import prepare
 from canalsat.macro.query import Query
 from canalsat.network.simulator import step_lanes
+from canalsat.views.words import percent
 
 T = TypeVar("T")
 SECONDS, MEMORY = 10, "4GB"
@@ -98,12 +100,14 @@ def basins(every: int, baseline: bool = True) -> None:
         if line["reduced_seconds"] is None or not found.exact:
             share, low, high = (
                 sampled_share(query),
-                *(n / found.space for n in (found.lower, found.upper)),
+                *(Fraction(n, found.space) for n in (found.lower, found.upper)),
             )
             slack = 5 * math.sqrt(share * (1 - share) / SAMPLES) + 10 / SAMPLES
             expect(low - slack <= share <= high + slack, f"{name}, by sampling")
             answer = f"exact in {ours[name]:.1f} s" if found.exact else "bounds"
-            print(f"  {name[:40]:40} {answer:15} {low:.4g} to {high:.4g}, sampled {share:.4g}")
+            print(
+                f"  {name[:40]:40} {answer:15} {percent(low)} to {percent(high)}, sampled {share:.2%}"
+            )
     both = plain.keys() & ours.keys()
     print(f"canalsat: {len(ours)} of {total} exact, in {sum(ours.values()):.1f} s together")
     print(f"a trivial bound: {trivial}; slowest load: {max(loading):.2f} s")
@@ -199,6 +203,7 @@ def headlines(every: int) -> None:
             "mcs spn --to wild-type --two-symbol --beta 8",
             "power spn --to wild-type",
             "disrupt spn --from initial --node SLP_1",
+            "scan spn --to wild-type",
             "report spn --to wild-type -o",
         ][::every]:
             output = [Path(folder) / "report.html"] * line.endswith("-o")

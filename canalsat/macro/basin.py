@@ -14,7 +14,7 @@ from canalsat.engines.bdd import HAS_CUDD
 from canalsat.engines.budget import Budget, Memory, stream
 from canalsat.formats.loading import ModelLike, prepare
 from canalsat.macro.basins import basin_size
-from canalsat.macro.bounds import Estimate, Evidence, estimates, lower_bounds, upper_bounds
+from canalsat.macro.bounds import BOUNDING_JOBS, Estimate, Evidence
 from canalsat.macro.query import Query
 from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.model import Pattern
@@ -114,7 +114,7 @@ def _bound(query: Query, delay: float, budget: Budget, seed: int) -> Iterator[Ev
     time.sleep(delay)
     if sys.platform != "win32":
         os.nice(_NICENESS)
-    # A process each, since one hard SAT call would otherwise hold up the other two.
-    jobs = [partial(job, query, seed) for job in (lower_bounds, upper_bounds, estimates)]
+    # A process each, since one hard SAT call would otherwise hold up the others.
+    jobs = [partial(job, query, seed) for job in BOUNDING_JOBS]
     with progress.listening(None), suppress(OutOfBudgetError):
         yield from stream(jobs, budget)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import canalsat
 from canalsat.batch import scan as module
+from canalsat.macro.bounds import lower_bounds, upper_bounds
 
 
 @settings(max_examples=20)
@@ -112,8 +113,7 @@ def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
 
     monkeypatch.setattr(basin_module, "basin_size", stall)
     monkeypatch.setattr(basin_module, "_NICENESS", 0)
-    for name in ("lower_bounds", "upper_bounds"):
-        monkeypatch.setattr(basin_module, name, first(getattr(basin_module, name)))
+    monkeypatch.setattr(basin_module, "BOUNDING_JOBS", [first(lower_bounds), first(upper_bounds)])
     rules = {"t": "a & b | c & d", **dict.fromkeys("abcds")}
     found = canalsat.scan(canalsat.from_rules(rules), "t=1", task_timeout=2, workers=2)
     bounded = [mutant for mutant in found.mutants if not mutant.exact]

@@ -10,7 +10,7 @@ from spn_ring import write_ring
 
 import canalsat
 from canalsat.engines.bdd import automata
-from canalsat.macro import frontier, separation
+from canalsat.macro import bounds, frontier, separation
 from canalsat.macro.basins import basin_size
 from canalsat.macro.bounds import Evidence, estimates, lower_bounds, upper_bounds
 from canalsat.macro.preimages import by_preimages
@@ -77,6 +77,20 @@ def test_the_estimate_finds_a_known_share():
     low, high = last.estimate.interval
     assert low < 1764 / 2048 < high < low + 0.02
     assert (last.converging, last.failing) == (0, 0)
+
+
+@given(st.data(), cases(max_nodes=7), withins)
+def test_sampled_trajectories_give_true_bounds(data, case, within):
+    text, inside = data.draw(targets(case))
+    start = data.draw(patterns(case))
+    query = Query.of(case.network, text, start, within)
+    size, known = len(case.basin(inside, start, within)), Evidence()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(bounds, "_SAMPLES", 30)
+        for evidence in chain(estimates(query, 0), bounds.rival_bounds(query, 0)):
+            known |= evidence
+    assert known.converging <= size <= query.space - known.failing
+    assert within is not None or known.converging + known.failing
 
 
 @given(st.data(), cases(max_nodes=5), withins)
