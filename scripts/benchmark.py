@@ -105,9 +105,8 @@ def basins(every: int, baseline: bool = True) -> None:
             slack = 5 * math.sqrt(share * (1 - share) / SAMPLES) + 10 / SAMPLES
             expect(low - slack <= share <= high + slack, f"{name}, by sampling")
             answer = f"exact in {ours[name]:.1f} s" if found.exact else "bounds"
-            print(
-                f"  {name[:40]:40} {answer:15} {percent(low)} to {percent(high)}, sampled {share:.2%}"
-            )
+            bounds = f"{percent(low)} to {percent(high)}"
+            print(f"  {name[:40]:40} {answer:15} {bounds}, sampled {share:.2%}")
     both = plain.keys() & ours.keys()
     print(f"canalsat: {len(ours)} of {total} exact, in {sum(ours.values()):.1f} s together")
     print(f"a trivial bound: {trivial}; slowest load: {max(loading):.2f} s")
