@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from canalsat.engines.bdd import Manager, automata
 from canalsat.macro.query import Query
 from canalsat.macro.reasons import Reasons
-from canalsat.macro.search import covering_mcs
+from canalsat.macro.search import converging_cubes
 from canalsat.macro.statistics import wilson_interval
 from canalsat.network.expression import Builder, Expression
 from canalsat.network.model import Pattern
@@ -100,9 +100,12 @@ def _unions(
     query: Query, target: Expression, within: int | None, seed: int
 ) -> Iterator[tuple[int, bool]]:
     """The states covered by more and more MCs, and whether that is the whole basin."""
-    union, covered = _Union(query), 0
-    for configuration in covering_mcs(query.network.updates, target, query.start, within, seed):
-        yield (covered := union.add(configuration)), False
+    union, covered, has_mc = _Union(query), 0, False
+    for cube, minimal in converging_cubes(query.network.updates, target, query.start, within, seed):
+        # The first MC can take long, and until then any bound is better than none.
+        if minimal or not has_mc:
+            yield (covered := union.add(cube)), False
+        has_mc |= minimal
         if union.full:
             return
     yield covered, True

@@ -27,6 +27,18 @@ def covering_mcs(
 
     A cover need not have every MC. Given `start`, these are the least additions to it.
     """
+    cubes = converging_cubes(updates, target, start, within, seed)
+    return (cube for cube, minimal in cubes if minimal)
+
+
+def converging_cubes(
+    updates: Mapping[str, Expression],
+    target: Expression,
+    start: Pattern | None,
+    within: int | None,
+    seed: int,
+) -> Iterator[tuple[Pattern, bool]]:
+    """The MCs of `covering_mcs`, marked true, each after the patterns that it was shrunk from."""
     prover = Prover(updates, target, start, seed)
     start = {node: state for node, state in (start or {}).items() if node in prover.updates}
     shuffler = random.Random(seed)
@@ -35,21 +47,25 @@ def covering_mcs(
     while (state := finder.uncovered()) is not None:
         nodes = [node for node in state if node not in start]
         shuffler.shuffle(nodes)
-        configuration = _shrink(prover, state, nodes, within)
-        finder.exclude(configuration)
+        for part in _shrinking(prover, state, nodes, within):
+            cube = {node: part[node] for node in prover.nodes if node in part and node not in start}
+            yield cube, False
+        finder.exclude(cube)
         found += 1
         progress.report(f"SAT: {found:,} minimal configurations so far")
-        yield configuration
+        yield cube, True
 
 
-def _shrink(prover: Prover, state: Pattern, nodes: list[str], within: int | None) -> Pattern:
+def _shrinking(
+    prover: Prover, state: Pattern, nodes: list[str], within: int | None
+) -> Iterator[Pattern]:
     """Drop each of `nodes` that can go, and with it whatever that proof did not need."""
+    yield state
     for node in nodes:
         if node in state:
             without = {name: value for name, value in state.items() if name != node}
             if prover.escape(without, within) is None:
-                state = prover.needed
-    return {node: state[node] for node in prover.nodes if node in state and node in nodes}
+                yield (state := prover.needed)
 
 
 class _Finder:
