@@ -2,8 +2,8 @@
 
     CANALSAT_CORPUS=FOLDER python scripts/benchmark.py [--every N] [PART ...]
 
-Every answer is also checked, against the reference values, the baseline or peer beside it, or
-sampling; the exit status is 1 if one differs. Run it with nothing else on the machine.
+Answers on the library are also checked, against the reference values, the baseline or peer beside
+them, or sampling; the exit status is 1 if one differs. Run it with nothing else on the machine.
 """
 
 import argparse
@@ -37,6 +37,7 @@ T = TypeVar("T")
 SECONDS, MEMORY = 10, "4GB"
 BOOLNET_SECONDS = 60
 SAMPLES = 2**16
+HEADLINE_RUNS = 5
 differences: list[str] = []
 
 
@@ -191,6 +192,7 @@ def command(*arguments: object) -> str:
 
 
 def headlines(every: int) -> None:
+    """The median run of each command."""
     with tempfile.TemporaryDirectory() as folder:
         for line in [
             "--help",
@@ -206,7 +208,9 @@ def headlines(every: int) -> None:
             "report spn --to wild-type -o",
         ][::every]:
             output = [Path(folder) / "report.html"] * line.endswith("-o")
-            print(f"  {line:50}", command(*line.split(), *output))
+            runs = [command(*line.split(), *output) for _ in range(HEADLINE_RUNS)]
+            runs.sort(key=lambda summary: float(summary.split()[0]))
+            print(f"  {line:50}", runs[HEADLINE_RUNS // 2])
 
 
 def rings(every: int) -> None:
