@@ -11,7 +11,6 @@ compared too, and timed apart. A CANA run that is cut off counts as its cut-off.
 
 import argparse
 import math
-import os
 import signal
 import sys
 import time
@@ -22,6 +21,7 @@ from pathlib import Path
 from typing import Any
 
 from cana.boolean_node import BooleanNode
+from corpus import corpus
 
 import canalsat
 from canalsat.engines.budget import Budget, stream
@@ -106,10 +106,7 @@ def main() -> int:
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth rule")
     parser.add_argument("--cutoff", type=float, default=3, help="CANA's CPU seconds for a rule")
     options = parser.parse_args()
-    if not os.environ.get("CANALSAT_CORPUS"):
-        print("Skipped: CANALSAT_CORPUS is not set.")
-        return 0
-    rules = distinct_rules(Path(os.environ["CANALSAT_CORPUS"]) / "library")
+    rules = distinct_rules(corpus() / "library")
     passed = True
     for band, (inputs, goal) in BANDS.items():
         tables = [t for t, rule in rules.items() if len(rule.inputs) in inputs][:: options.every]

@@ -6,11 +6,12 @@ An input counts as a rule that keeps its state. The clock includes reading the m
 """
 
 import argparse
-import os
 import resource
 import sys
 import time
 from pathlib import Path
+
+from corpus import corpus
 
 import canalsat
 from canalsat.engines.budget import Budget
@@ -59,10 +60,7 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=115, help="seconds for the library")
     options = parser.parse_args()
     quorums()
-    if not os.environ.get("CANALSAT_CORPUS"):
-        print("Skipped the library: CANALSAT_CORPUS is not set.")
-        return
-    paths = sorted((Path(os.environ["CANALSAT_CORPUS"]) / "library").glob("*.bnet"))
+    paths = sorted((corpus() / "library").glob("*.bnet"))
     library(paths[:: options.every], options.means, options.timeout)
 
 
