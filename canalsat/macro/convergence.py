@@ -114,8 +114,11 @@ class Prover:
                 return state
         if exhaustive:
             return None
-        shallow = range(0) if within is None else range(within, min(within, _SHALLOW_STEPS) + 1)
-        if late := self._outside(pattern, shallow):
+        if (
+            within is not None
+            and within <= _SHALLOW_STEPS
+            and (late := self._outside(pattern, range(within, within + 1)))
+        ):
             return late
         if stray := self._stray(pattern, within):
             return stray
