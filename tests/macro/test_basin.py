@@ -60,12 +60,17 @@ def test_both_methods_find_the_very_states(max_cubes, data, case, within, from_n
         assert members(case, frontier.by_gates(rules, start, separator), start) == expected
 
 
-@given(st.data(), cases(max_nodes=6), withins)
-def test_bounds_enclose_the_basin_and_close_in_on_it(data, case, within):
+def draw_query(data, case, within):
+    """A random query, and the size of its basin by brute force."""
     text, inside = data.draw(targets(case))
     start = data.draw(patterns(case))
-    query = Query.of(case.network, text, start, within)
-    size, known = len(case.basin(inside, start, within)), Evidence()
+    return Query.of(case.network, text, start, within), len(case.basin(inside, start, within))
+
+
+@given(st.data(), cases(max_nodes=6), withins)
+def test_bounds_enclose_the_basin_and_close_in_on_it(data, case, within):
+    query, size = draw_query(data, case, within)
+    known = Evidence()
     for evidence in chain(upper_bounds(query, 0), lower_bounds(query, 0)):
         known |= evidence
         assert known.converging <= size <= query.space - known.failing
@@ -81,10 +86,8 @@ def test_the_estimate_finds_a_known_share():
 
 @given(st.data(), cases(max_nodes=7), withins)
 def test_sampled_trajectories_give_true_bounds(data, case, within):
-    text, inside = data.draw(targets(case))
-    start = data.draw(patterns(case))
-    query = Query.of(case.network, text, start, within)
-    size, known = len(case.basin(inside, start, within)), Evidence()
+    query, size = draw_query(data, case, within)
+    known = Evidence()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bounds, "_SAMPLES", 30)
         for evidence in chain(estimates(query, 0), bounds.rival_bounds(query, 0)):
