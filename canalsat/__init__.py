@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from canalsat.batch.regress import regress
     from canalsat.batch.scan import scan
+    from canalsat.certificates.check import check
+    from canalsat.control.disrupt import disrupt
+    from canalsat.control.mcs import mcs
+    from canalsat.control.power import power
+    from canalsat.dynamics.attractors import attractors
+    from canalsat.dynamics.basin import basin
+    from canalsat.dynamics.verify import verify
     from canalsat.formats.building import from_rules, from_string, from_tables
     from canalsat.formats.conversion import convert
     from canalsat.formats.loading import load, models
-    from canalsat.macro.attractors import attractors
-    from canalsat.macro.basin import basin
-    from canalsat.macro.check import check
-    from canalsat.macro.disrupt import disrupt
-    from canalsat.macro.mcs import mcs
-    from canalsat.macro.power import power
-    from canalsat.macro.verify import verify
     from canalsat.micro.canalization import schemata
     from canalsat.network.errors import InputError, InternalError, OutOfBudgetError
     from canalsat.network.model import Network
@@ -27,9 +27,9 @@ if TYPE_CHECKING:
     from canalsat.threshold.modules import modules
     from canalsat.threshold.unfolding import unfold
     from canalsat.views.figures.saving import plot
+    from canalsat.views.files.report import report
     from canalsat.views.html import to_html
     from canalsat.views.page import to_json, to_text
-    from canalsat.views.report import report
 
 __version__ = "0.1.0"
 
@@ -81,16 +81,16 @@ _HOMES = {
     "effective_graph": "threshold.graphs",
     "unfold": "threshold.unfolding",
     "modules": "threshold.modules",
-    "verify": "macro.verify",
-    "basin": "macro.basin",
-    "attractors": "macro.attractors",
-    "mcs": "macro.mcs",
-    "power": "macro.power",
-    "disrupt": "macro.disrupt",
-    "check": "macro.check",
+    "verify": "dynamics.verify",
+    "basin": "dynamics.basin",
+    "attractors": "dynamics.attractors",
+    "mcs": "control.mcs",
+    "power": "control.power",
+    "disrupt": "control.disrupt",
+    "check": "certificates.check",
     "scan": "batch.scan",
     "regress": "batch.regress",
-    "report": "views.report",
+    "report": "views.files.report",
     "plot": "views.figures.saving",
     "to_html": "views.html",
     "to_json": "views.page",

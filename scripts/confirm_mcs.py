@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from canalsat.macro.convergence import Prover
-from canalsat.macro.paper_search import Unfolder
+from canalsat.control.configurations.by_unfolding import Unfolder
+from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.network.model import Network, Pattern
 from canalsat.network.targets import parse_target
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 
 import canalsat
-from canalsat.macro.disrupt import Disruption
-from canalsat.macro.mcs import MinimalConfigurations
-from canalsat.macro.power import Power
+from canalsat.control.disrupt import Disruption
+from canalsat.control.mcs import MinimalConfigurations
+from canalsat.control.power import Power
 from canalsat.network.patterns import parse_pattern
 from canalsat.threshold.wiring import threshold
 from canalsat.views.words import percent

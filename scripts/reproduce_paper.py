@@ -21,7 +21,7 @@ from confirm_mcs import confirm
 from paper_claims import Row, expect
 
 import canalsat
-from canalsat.macro.mcs import MinimalConfigurations
+from canalsat.control.mcs import MinimalConfigurations
 from canalsat.network.text import write_text
 
 PAGE = Path(__file__).parents[1] / "docs" / "paper.md"

@@ -7,7 +7,19 @@ import canalsat
 from canalsat.cli.main import COMMANDS
 
 PACKAGE = Path(canalsat.__file__).parent
-LAYERS = ["network", "formats", "engines", "micro", "threshold", "macro", "batch", "views", "cli"]
+LAYERS = [
+    "network",
+    "formats",
+    "engines",
+    "micro",
+    "threshold",
+    "certificates",
+    "dynamics",
+    "control",
+    "batch",
+    "views",
+    "cli",
+]
 
 
 def imports():

@@ -11,13 +11,13 @@ from itertools import product
 from typing import NoReturn
 
 from canalsat.batch.baseline import Section
+from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.cross_check import dcm_proves
+from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.engines.bdd import Manager, automata
 from canalsat.engines.budget import Budget
 from canalsat.engines.cnf import Unrolling
 from canalsat.formats.tables import columns
-from canalsat.macro.basins import basin_bdd
-from canalsat.macro.convergence import Prover
-from canalsat.macro.cross_check import dcm_proves
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern

@@ -10,13 +10,13 @@ from decimal import Decimal
 
 from canalsat.batch.baseline import ALL, Fields, Section
 from canalsat.batch.tasks import digest, limits
+from canalsat.dynamics.attractors import attractors
+from canalsat.dynamics.basin import basin
+from canalsat.dynamics.fates import name_of
+from canalsat.dynamics.verify import verify
 from canalsat.engines.bdd import automaton
 from canalsat.engines.budget import Budget
 from canalsat.engines.diagram import Diagram
-from canalsat.macro.attractors import attractors
-from canalsat.macro.basin import basin
-from canalsat.macro.fates import name_of
-from canalsat.macro.verify import verify
 from canalsat.micro.canalization import first_stop, survey
 from canalsat.micro.measures import Bounds
 from canalsat.network.errors import OutOfBudgetError, Resource

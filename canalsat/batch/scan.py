@@ -7,11 +7,11 @@ from functools import partial
 
 from canalsat.batch.pool import Options, open_pool
 from canalsat.batch.tasks import Outcome, Task, digest, limits, network_digest
+from canalsat.dynamics.basin import basin
+from canalsat.dynamics.query import Query
 from canalsat.engines.budget import Budget, Memory
 from canalsat.formats.loading import ModelLike, prepare
 from canalsat.formats.writing import Notation, tree
-from canalsat.macro.basin import basin
-from canalsat.macro.query import Query
 from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.expression import FALSE, TRUE, Builder, Expression
 from canalsat.network.model import Pattern

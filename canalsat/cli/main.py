@@ -14,13 +14,9 @@ from canalsat.cli.running import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, OUT_OF_
 from canalsat.cli.status import status_line
 from canalsat.engines import progress
 from canalsat.network.errors import InputError, OutOfBudgetError
+from canalsat.views.topics import TOPIC_OF
 
-COMMANDS = (
-    *("verify", "basin", "attractors"),
-    *("schemata", "dcm", "unfold", "modules"),
-    *("mcs", "power", "disrupt", "scan"),
-    *("regress", "report", "check", "convert", "models"),
-)
+COMMANDS = tuple(TOPIC_OF)
 
 app = typer.Typer(
     add_completion=False,
@@ -29,8 +25,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _name in COMMANDS:
-    app.command(_name)(getattr(import_module(f"canalsat.cli.{_name}"), _name))
+for _name, _topic in TOPIC_OF.items():
+    app.command(_name)(getattr(import_module(f"canalsat.cli.{_topic}.{_name}"), _name))
 
 
 def _print_version(wanted: bool) -> None:

@@ -9,9 +9,10 @@ from os import PathLike
 from pathlib import Path
 from typing import ClassVar
 
-from canalsat.formats import aeon, bnet, cnet, pattern_file, sbml, writing
+from canalsat.formats import pattern_file, writing
 from canalsat.formats.detection import read_model
 from canalsat.formats.loading import ModelLike, load, locate, pattern_file_of
+from canalsat.formats.readers import aeon, bnet, cnet, sbml
 from canalsat.network.errors import InputError
 from canalsat.network.model import Claim, NamedPattern, Network
 from canalsat.network.patterns import apply_holds, read_pattern

@@ -119,8 +119,8 @@ def read_model(text: str, name: str, format: str | None = None) -> Network:
         raise _unrecognised(source)
     module, _, dialect = format.replace("cell-", "cell_").partition("-")
     if format == "table":
-        read = import_module("canalsat.formats.cell_collective").read_table
+        read = import_module("canalsat.formats.readers.cell_collective").read_table
     else:
-        read = import_module(f"canalsat.formats.{module}").read
+        read = import_module(f"canalsat.formats.readers.{module}").read
     network: Network = (partial(read, dialect=dialect) if dialect else read)(source.text, name)
     return network

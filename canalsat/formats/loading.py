@@ -75,7 +75,7 @@ def pattern_file_of(path: Path) -> Path | None:
 def read_path(path: Path, format: str | None = None) -> Network:
     """The network in a file, a zip or a folder, without its pattern file."""
     if path.is_dir():
-        from canalsat.formats.bundles import read_folder
+        from canalsat.formats.readers.bundles import read_folder
 
         return replace(read_folder(path), name=path.resolve().name)
     if path.suffix.lower() == ".toml" and format is None:
@@ -83,11 +83,11 @@ def read_path(path: Path, format: str | None = None) -> Network:
     data = read_bytes(path, MAX_FILE_BYTES)
     externals = path.parent / path.name.replace("expressions", "external_components")
     if data.startswith((b"PK\3\4", b"PK\5\6")):
-        from canalsat.formats.bundles import read_zip
+        from canalsat.formats.readers.bundles import read_zip
 
         network = read_zip(data, str(path), format)
     elif "expressions.ALL" in path.name and format in (None, "cell-collective"):
-        from canalsat.formats import cell_collective
+        from canalsat.formats.readers import cell_collective
 
         listed = read_source(externals) if externals.is_file() else None
         network = cell_collective.read(read_source(path).text, str(path), listed)

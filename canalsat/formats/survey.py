@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from canalsat.formats.booleannet import INITIAL
-from canalsat.formats.cell_collective import is_externals, is_table_file
 from canalsat.formats.detection import detect
+from canalsat.formats.readers.booleannet import INITIAL
+from canalsat.formats.readers.cell_collective import is_externals, is_table_file
 from canalsat.formats.reading import Line, cell_lines
 from canalsat.network.errors import InputError
 from canalsat.network.syntax import parse_expression

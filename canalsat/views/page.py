@@ -1,6 +1,6 @@
 """A result as sentences and tables, which the terminal, Jupyter and the report each lay out.
 
-The view of a command is the module of that name in this package. It has `describe(result)`,
+The view of a command is the module of that name in its topic's folder. It has `describe(result)`,
 giving a `Page` whose first block is the answer in a sentence, and `to_json(result)`. It may have
 `advice(result)`, if a larger --timeout or --max-memory is not what takes a stopped run further.
 """
@@ -10,10 +10,12 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from types import ModuleType
 from typing import Any, TypeAlias
 
 from canalsat.network.errors import OutOfBudgetError
 from canalsat.network.result import Analysis, Result
+from canalsat.views.topics import TOPIC_OF
 
 _NUMBER = re.compile(r"[-+~≥≤<>]? ?[\d.,]+(e[-+]?\d+)?%?|-|")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -41,8 +43,12 @@ Page: TypeAlias = list[str | Table | Verbatim]
 Json: TypeAlias = dict[str, Any]
 
 
+def view_of(result: Result) -> ModuleType:
+    return import_module(f"canalsat.views.{TOPIC_OF[result.command]}.{result.command}")
+
+
 def describe(result: Result) -> Page:
-    view = import_module(f"canalsat.views.{result.command}")
+    view = view_of(result)
     page: Page = view.describe(result)
     if not result.stopped:
         return page
@@ -52,7 +58,7 @@ def describe(result: Result) -> Page:
 
 def to_json(result: Result) -> Json:
     """A result as the object that `--json` prints."""
-    body: Json = import_module(f"canalsat.views.{result.command}").to_json(result)
+    body: Json = view_of(result).to_json(result)
     if isinstance(result, Analysis):
         body = {"model": result.network.name, "held": dict(result.network.holds), **body}
     return {**body, "stopped": result.stopped}

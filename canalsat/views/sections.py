@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import canalsat
+from canalsat.control.mcs import MinimalConfigurations
+from canalsat.control.power import Power
+from canalsat.dynamics.attractors import Landscape
 from canalsat.engines.budget import Budget
-from canalsat.macro.attractors import Landscape
-from canalsat.macro.mcs import MinimalConfigurations
-from canalsat.macro.power import Power
 from canalsat.micro.automaton import numbered
 from canalsat.micro.canalization import Canalization, Schemata
 from canalsat.micro.schema import Schema
@@ -18,8 +18,8 @@ from canalsat.network.model import Network
 from canalsat.network.patterns import format_pattern, parse_pattern
 from canalsat.network.result import Result
 from canalsat.threshold.modules import Modules
+from canalsat.views.canalization.schemata import condition
 from canalsat.views.page import Page, Table, Verbatim, describe
-from canalsat.views.schemata import condition
 from canalsat.views.words import listing, plural
 
 _ENUMERABLE_NODES = 24

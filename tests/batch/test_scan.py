@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import canalsat
 from canalsat.batch import scan as module
-from canalsat.macro.bounds import lower_bounds, upper_bounds
+from canalsat.dynamics.synchronous.bounds import lower_bounds, upper_bounds
 
 
 @settings(max_examples=20)
@@ -100,7 +100,7 @@ def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monke
 
 def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
     """The bounds come from processes beside the count, and must outlive the task's deadline."""
-    basin_module = import_module("canalsat.macro.basin")
+    basin_module = import_module("canalsat.dynamics.basin")
     true = basin_module.basin_size
 
     def stall(updates, *arguments):

@@ -9,9 +9,10 @@ import pytest
 from format_cases import SAMPLES, TABLES, refusal, zipped
 
 import canalsat
-from canalsat.formats import bundles, limits, markup
-from canalsat.formats.bnet import write_verbatim
+from canalsat.formats import limits, markup
 from canalsat.formats.detection import FORMATS
+from canalsat.formats.readers import bundles
+from canalsat.formats.readers.bnet import write_verbatim
 from canalsat.network.syntax import MAX_NESTING
 from canalsat.network.targets import parse_target
 

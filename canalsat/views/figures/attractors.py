@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from matplotlib.figure import Figure
 
-from canalsat.macro.attractors import Landscape
-from canalsat.macro.fates import Attractor
-from canalsat.views.figures.cells import Cell, known
-from canalsat.views.figures.sheet import BLUE, GREY, Pen, Sheet, box, label, subject, widest
-from canalsat.views.figures.states import Configuration, capacity, draw_states
+from canalsat.dynamics.attractors import Landscape
+from canalsat.dynamics.fates import Attractor
+from canalsat.views.figures.parts.cells import Cell, known
+from canalsat.views.figures.parts.sheet import BLUE, GREY, Pen, Sheet, box, label, subject, widest
+from canalsat.views.figures.parts.states import Configuration, capacity, draw_states
 from canalsat.views.words import percent, plural
 
 _AXIS = 260

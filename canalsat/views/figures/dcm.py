@@ -12,9 +12,9 @@ from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
 
 from canalsat.threshold.graphs import Map
-from canalsat.views.figures.excerpts import excerpt
-from canalsat.views.figures.layout import Edge, Layout, Route, lay_out
-from canalsat.views.figures.sheet import (
+from canalsat.views.figures.parts.excerpts import excerpt
+from canalsat.views.figures.parts.layout import Edge, Layout, Route, lay_out
+from canalsat.views.figures.parts.sheet import (
     BLUSH,
     GREY,
     INK,

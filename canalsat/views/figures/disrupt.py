@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from canalsat.macro.disrupt import Disruption
-from canalsat.views.disrupt import labels
-from canalsat.views.figures.bubbles import PITCH, draw_bubble, draw_scale
-from canalsat.views.figures.sheet import RULE, Pen, Sheet, box, label, subject, widest
+from canalsat.control.disrupt import Disruption
+from canalsat.views.control.disrupt import labels
+from canalsat.views.figures.parts.bubbles import PITCH, draw_bubble, draw_scale
+from canalsat.views.figures.parts.sheet import RULE, Pen, Sheet, box, label, subject, widest
 from canalsat.views.words import listing, plural
 
 _MOST_OUTCOMES = 12

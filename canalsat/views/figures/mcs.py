@@ -5,11 +5,20 @@ from decimal import Decimal
 
 from matplotlib.figure import Figure
 
-from canalsat.macro.mcs import MinimalConfigurations
-from canalsat.views.figures.cells import cells_of
-from canalsat.views.figures.sheet import BLUE, GREY, PAGE_WIDTH, Pen, Sheet, box, subject, widest
-from canalsat.views.figures.states import Configuration, capacity, draw_states
-from canalsat.views.mcs import subject as selected
+from canalsat.control.mcs import MinimalConfigurations
+from canalsat.views.control.mcs import subject as selected
+from canalsat.views.figures.parts.cells import cells_of
+from canalsat.views.figures.parts.sheet import (
+    BLUE,
+    GREY,
+    PAGE_WIDTH,
+    Pen,
+    Sheet,
+    box,
+    subject,
+    widest,
+)
+from canalsat.views.figures.parts.states import Configuration, capacity, draw_states
 from canalsat.views.words import enputs, plural
 
 _HEIGHT = 70

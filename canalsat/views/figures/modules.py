@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from canalsat.threshold.modules import Module, Modules
-from canalsat.views.figures.cells import held, known
-from canalsat.views.figures.sheet import Sheet, label, subject
-from canalsat.views.figures.states import Configuration, capacity, draw_states
+from canalsat.views.figures.parts.cells import held, known
+from canalsat.views.figures.parts.sheet import Sheet, label, subject
+from canalsat.views.figures.parts.states import Configuration, capacity, draw_states
 
 
 def draw(result: Modules) -> Figure:

@@ -2,11 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from canalsat.macro.power import Power
+from canalsat.control.power import Power
 from canalsat.micro.schema import Schema
 from canalsat.network.model import Grid
-from canalsat.views.figures.bubbles import PITCH, draw_bubble, draw_scale
-from canalsat.views.figures.sheet import (
+from canalsat.views.canalization.schemata import condition
+from canalsat.views.control.mcs import subject as selected
+from canalsat.views.figures.parts.bubbles import PITCH, draw_bubble, draw_scale
+from canalsat.views.figures.parts.sheet import (
     GREY,
     PAGE_WIDTH,
     RULE,
@@ -18,9 +20,7 @@ from canalsat.views.figures.sheet import (
     widest,
     wrap,
 )
-from canalsat.views.figures.states import bands, column_heads, grid_of
-from canalsat.views.mcs import subject as selected
-from canalsat.views.schemata import condition
+from canalsat.views.figures.parts.states import bands, column_heads, grid_of
 from canalsat.views.words import plural
 
 _RANKED_IN_A_COLUMN = 20

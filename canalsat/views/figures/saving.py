@@ -51,7 +51,7 @@ def plot(result: Result, path: str | PathLike[str] | None = None) -> "Figure":
     file = None if path is None else Path(path)
     if file:
         check_figure_path(file)
-    from canalsat.views.figures.sheet import house_style
+    from canalsat.views.figures.parts.sheet import house_style
 
     with house_style():
         figure: Figure = import_module(f"canalsat.views.figures.{result.command}").draw(result)
@@ -63,7 +63,7 @@ def plot(result: Result, path: str | PathLike[str] | None = None) -> "Figure":
 
 def render(figure: "Figure", kind: str) -> bytes:
     """The bytes of a file, the same on every run."""
-    from canalsat.views.figures.sheet import house_style
+    from canalsat.views.figures.parts.sheet import house_style
 
     dpi = min(_DPI, math.sqrt(_MOST_PIXELS / figure.get_figwidth() / figure.get_figheight()))
     with house_style():

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from canalsat.micro.canalization import Canalization, Schemata
 from canalsat.micro.schema import Schema
 from canalsat.network.model import Network
-from canalsat.views.figures.cells import PITCH, UNKNOWN, Cell, cells_of, draw_cell, draw_key
-from canalsat.views.figures.sheet import (
+from canalsat.views.figures.parts.cells import PITCH, UNKNOWN, Cell, cells_of, draw_cell, draw_key
+from canalsat.views.figures.parts.sheet import (
     BLUE,
     GREY,
     LONGEST_UPRIGHT,
@@ -27,7 +27,7 @@ from canalsat.views.figures.sheet import (
     widest,
     width,
 )
-from canalsat.views.figures.states import column_heads
+from canalsat.views.figures.parts.states import column_heads
 from canalsat.views.words import listing, plural
 
 MOST_GRIDS = 24

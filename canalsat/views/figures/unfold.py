@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from canalsat.threshold.unfolding import Unfolding
-from canalsat.views.figures.cells import known
-from canalsat.views.figures.sheet import Sheet, subject
-from canalsat.views.figures.states import Configuration, capacity, draw_states
+from canalsat.views.figures.parts.cells import known
+from canalsat.views.figures.parts.sheet import Sheet, subject
+from canalsat.views.figures.parts.states import Configuration, capacity, draw_states
 
 
 def draw(result: Unfolding) -> Figure:

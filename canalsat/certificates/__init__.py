@@ -1,0 +1,1 @@
+"""Proofs as files: writing them, and checking them with nothing that searches."""

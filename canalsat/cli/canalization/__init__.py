@@ -1,0 +1,1 @@
+"""Commands about rules, their schemata and the DCM."""

@@ -1,0 +1,1 @@
+"""Commands that read, check or write whole files."""

@@ -1,0 +1,1 @@
+"""What decides where states go: minimal configurations, power and disruption."""

@@ -1,0 +1,1 @@
+"""Sets of minimal configurations: holding, searching, sampling and writing them."""

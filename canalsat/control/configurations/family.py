@@ -1,0 +1,188 @@
+"""A set of minimal configurations as a ZDD, and the selections that narrow one.
+
+It lives inside a job, since it holds a BDD manager. Its variables are only the nodes that matter,
+which in a large model are often a small part of the free nodes.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from itertools import groupby, islice
+from operator import attrgetter
+
+from canalsat.dynamics.query import Query
+from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
+from canalsat.engines import progress
+from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.cubes import EMPTY, Cubes, Family
+from canalsat.engines.diagram import Diagram
+from canalsat.engines.selections import agreeing, smallest_first
+from canalsat.micro.measures import Bounds, input_symmetry, redundancy
+from canalsat.micro.schema import Schema
+from canalsat.micro.symmetry import Symmetry
+from canalsat.network.errors import InputError
+from canalsat.network.model import Network, Pattern
+from canalsat.network.patterns import PatternLike, format_pattern, parse_pattern, parse_state
+from canalsat.network.simulator import Simulator
+
+_SORTED_AT_ONCE = 50_000
+_UNASKED_SYMMETRY_CELLS = 3_000_000
+"""Groups are sought unasked while MCs times variables stay below this: about a second's work."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which MCs are wanted. `smallest` applies last, and `text` says it all as options."""
+
+    smallest: bool = False
+    through: Pattern | None = None
+    compatible: Pattern | None = None
+    text: str = ""
+
+    @staticmethod
+    def of(
+        network: Network, smallest: bool, through: PatternLike, compatible: PatternLike
+    ) -> "Selection":
+        words = [
+            f"{option} {given if isinstance(given, str) else format_pattern(given)}"
+            for option, given in (("--through", through), ("--compatible", compatible))
+            if given
+        ]
+        return Selection(
+            smallest,
+            None if through is None else parse_state(network, through, "--through"),
+            parse_pattern(network, compatible, "--compatible") or None,
+            " ".join(words + ["--smallest"] * smallest),
+        )
+
+    @property
+    def narrows(self) -> bool:
+        return self.smallest or self.through is not None or self.compatible is not None
+
+    def trajectory(self, network: Network) -> Iterator[Pattern]:
+        """The states that `through` visits, itself first."""
+        if self.through is not None:
+            simulator = Simulator(network.updates)
+            visited = simulator.run(simulator.pack(self.through))
+            yield from map(simulator.unpack, visited.transient + visited.cycle)
+
+
+def check_beta(beta: int | None, two_symbol: bool) -> int:
+    """The least number of MCs that a two-symbol MC must stand for."""
+    if beta is not None and not two_symbol:
+        raise InputError("--beta: it selects among two-symbol MCs. Add --two-symbol.")
+    if beta is not None and beta < 1:
+        raise InputError(f"--beta: {beta} is no number of MCs. Give 1 or more.")
+    return beta or 1
+
+
+def basin_diagram(query: Query) -> Diagram:
+    """The basin, detached from the manager that found it and in a good variable order."""
+    network = query.network
+    manager, states = basin_bdd(network.updates, query.target.condition(network))
+    manager, states = manager.isolate(states)
+    if len(manager.order) > 1:
+        progress.report(f"BDD: sifting the basin, {len(states):,} nodes")
+        manager.reorder()
+    return manager.diagram(states)
+
+
+@dataclass(frozen=True)
+class McSet:
+    """The MCs `family`. `covers` remembers the states covered by each family met so far."""
+
+    network: Network
+    manager: Manager
+    cubes: Cubes
+    family: Family
+    covers: dict[Family, Bdd]
+
+    @staticmethod
+    def of_basin(network: Network, basin: Diagram) -> "McSet":
+        """Every MC: the prime implicants of the basin."""
+        progress.report(f"ZDD: the primes of a basin of {len(basin.branches):,} BDD nodes")
+        manager, cubes = Manager(basin.inputs, reorder=False), Cubes(basin.inputs)
+        states = manager.build(basin)
+        family = cubes.primes(manager, states)
+        return McSet(network, manager, cubes, family, {family: states})
+
+    @staticmethod
+    def of_list(network: Network, found: Sequence[Pattern], order: Sequence[str]) -> "McSet":
+        """Some MCs, over those nodes of `order` that they use."""
+        used = {node for configuration in found for node in configuration}
+        cubes = Cubes([node for node in order if node in used])
+        return McSet(network, Manager(cubes.order), cubes, cubes.of(found), {})
+
+    def select(self, selection: Selection) -> "McSet":
+        cubes, family = self.cubes, self.family
+        if selection.compatible is not None:
+            family = agreeing(cubes, family, selection.compatible)
+        if selection.through is not None:
+            parts = (agreeing(cubes, family, s) for s in selection.trajectory(self.network))
+            family = reduce(cubes.union, parts, EMPTY)
+        if selection.smallest and family:
+            family = cubes.of_size(family, min(cubes.sizes(family)))
+        return replace(self, family=family)
+
+    @property
+    def count(self) -> int:
+        return self.cubes.count(self.family)
+
+    @property
+    def sizes(self) -> dict[int, int]:
+        return dict(sorted(self.cubes.sizes(self.family).items()))
+
+    def cover(self, family: Family) -> Bdd:
+        return self.cubes.cover(self.manager, family, self.covers)
+
+    def states_in(self, states: Bdd) -> int:
+        return self.manager.count(states, len(self.network.free))
+
+    @cached_property
+    def covered(self) -> int:
+        return self.states_in(self.cover(self.family))
+
+    def wildcard(self) -> Iterator[Schema]:
+        """Each MC in turn, the smallest first."""
+        found = smallest_first(self.cubes, self.family, self.network.free)
+        return map(Schema, map(self.network.in_order, found))
+
+    def two_symbol(self, beta: int) -> Iterator[Schema]:
+        """Each two-symbol MC in turn: the smallest first, and of those the most general."""
+
+        def rank(schema: Schema) -> tuple[object, ...]:
+            groups = [(group.nodes, group.off, group.on) for group in schema.groups]
+            return -schema.size, groups, list(schema.literals.items())
+
+        for _, alike in groupby(self.symmetry.schemata(beta), attrgetter("enputs")):
+            named = (in_model_order(self.network, schema) for schema in alike)
+            while batch := sorted(islice(named, _SORTED_AT_ONCE), key=rank):
+                yield from batch
+
+    def n_r(self) -> Bounds:
+        progress.report("BDD: node redundancy")
+        return redundancy(self.manager, self.cubes, [self.family], len(self.network.free))
+
+    @property
+    def symmetry_is_cheap(self) -> bool:
+        return self.count * len(self.cubes.order) <= _UNASKED_SYMMETRY_CELLS
+
+    @cached_property
+    def symmetry(self) -> Symmetry:
+        progress.report(f"looking for groups among {self.count:,} minimal configurations")
+        return Symmetry.of(self.cubes, self.family)
+
+    def n_s(self) -> Bounds:
+        symmetry = self.symmetry
+        progress.report("BDD: node symmetry")
+        return input_symmetry(self.manager, [symmetry])
+
+
+def in_model_order(network: Network, schema: Schema) -> Schema:
+    """The same schema, with its nodes and groups as the model lists them."""
+    groups = {}
+    for group in schema.groups:
+        nodes = tuple(network.in_order(dict.fromkeys(group.nodes, 0)))
+        groups[nodes[0]] = replace(group, nodes=nodes)
+    firsts = network.in_order(dict.fromkeys(groups, 0))
+    return Schema(network.in_order(schema.literals), tuple(groups[node] for node in firsts))

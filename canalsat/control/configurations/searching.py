@@ -1,0 +1,163 @@
+"""Running a search for minimal configurations, by SAT or as the paper does, within a selection."""
+
+import random
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, TypeAlias
+
+from canalsat.control.configurations.by_unfolding import paper_mcs
+from canalsat.control.configurations.family import Selection
+from canalsat.dynamics.query import Query
+from canalsat.dynamics.synchronous.covering import covering_mcs
+from canalsat.dynamics.synchronous.prover import Prover
+from canalsat.engines import progress
+from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.budget import Budget, stream
+from canalsat.network.errors import InputError, OutOfBudgetError, Resource
+from canalsat.network.expression import Expression
+from canalsat.network.model import Network, Pattern
+from canalsat.network.patterns import compatible
+
+Ending: TypeAlias = Literal["limit", "basin", "tolerance", "time", "memory"]
+"""Why a search ended: it had enough, covered all there is, found nothing new, or ran out."""
+
+_DELTA, _RHO = 20, 10_000
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """How many fruitless tries in a row end the work on one seed, and the hunt for seeds."""
+
+    delta: int = _DELTA
+    rho: int = _RHO
+
+    @staticmethod
+    def of(
+        search: bool, paper_search: bool, delta: int | None, rho: int | None
+    ) -> "Tolerances | None":
+        """The tolerances of the paper's search, if that was asked for."""
+        if search and paper_search:
+            raise InputError("--search and --paper-search are two methods. Choose one.")
+        for option, value, least in (("--delta", delta, 1), ("--rho", rho, 0)):
+            if value is not None and not paper_search:
+                raise InputError(f"{option}: it belongs to the paper's search. Add --paper-search.")
+            if value is not None and value < least:
+                raise InputError(f"{option}: {value} is too few tries. Give {least} or more.")
+        return Tolerances(delta or _DELTA, _RHO if rho is None else rho) if paper_search else None
+
+
+@dataclass(frozen=True)
+class Search:
+    """How MCs were searched for. Those of the paper's method are minimal for unfolding only."""
+
+    method: Literal["sat", "paper"]
+    ended: Ending
+    tolerances: Tolerances | None = None
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a search found, and what `--smallest` leaves of it."""
+
+    search: Search
+    all: Sequence[Pattern]
+    selected: Sequence[Pattern]
+    stopped: Resource | None
+
+
+def find(
+    query: Query,
+    selection: Selection,
+    tolerances: Tolerances | None,
+    limit: int | None,
+    seed: int,
+    budget: Budget,
+) -> Found:
+    """Search in a child process until there are `limit` MCs, no more to find, or no budget."""
+    found: list[Pattern] = []
+    stopped = None
+    ended: Ending = "tolerance" if tolerances or selection.through is not None else "basin"
+    try:
+        with closing(
+            stream([partial(_job, query, selection, tolerances, seed)], budget)
+        ) as results:
+            for configuration in results:
+                found.append(query.network.in_order(configuration))
+                if len(found) == limit:
+                    ended = "limit"
+                    break
+    except OutOfBudgetError as error:
+        ended = stopped = error.resource
+    least = min(map(len, found), default=0)
+    selected = [mc for mc in found if len(mc) == least or not selection.smallest]
+    search = Search("paper" if tolerances else "sat", ended, tolerances)
+    return Found(search, found, selected, stopped)
+
+
+def _job(
+    query: Query, selection: Selection, tolerances: Tolerances | None, seed: int
+) -> Iterator[Pattern]:
+    network, frame = query.network, selection.compatible or {}
+    target = query.target.condition(network)
+    seeds = list(selection.trajectory(network))
+    if tolerances:
+        rho = 0 if seeds else tolerances.rho
+        seeds = seeds or [query.complete(query.target.attractor_of or query.target.pattern or {})]
+        found = paper_mcs(network.updates, target, seeds, frame, tolerances.delta, rho, seed)
+    elif seeds:
+        found = _through(network, target, seeds, seed)
+    else:
+        found = _covering(network, target, frame, seed)
+    return (configuration for configuration in found if compatible(configuration, frame))
+
+
+def _covering(network: Network, target: Expression, frame: Pattern, seed: int) -> Iterator[Pattern]:
+    """MCs that together cover the converging completions of `frame`."""
+    prover = Prover(network.updates, target, seed=seed) if frame else None
+    for addition in covering_mcs(network.updates, target, frame, seed=seed):
+        yield _shrunk(prover, {**frame, **addition}, list(frame)) if prover else addition
+
+
+def _through(
+    network: Network, target: Expression, states: list[Pattern], seed: int
+) -> Iterator[Pattern]:
+    """MCs of the states of one trajectory, shrunk in random orders until nothing new comes."""
+    prover, shuffler = Prover(network.updates, target, seed=seed), random.Random(seed)
+    if prover.escape(states[0]) is not None:
+        return
+    seen: set[frozenset[tuple[str, int]]] = set()
+    fruitless = 0
+    while fruitless < _DELTA:
+        fruitless += 1
+        for state in states:
+            configuration = _shrunk(prover, state, shuffler.sample(prover.nodes, len(prover.nodes)))
+            if (key := frozenset(configuration.items())) not in seen:
+                seen.add(key)
+                fruitless = 0
+                progress.report(f"SAT: {len(seen):,} minimal configurations so far")
+                yield configuration
+
+
+def _shrunk(prover: Prover, pattern: Pattern, nodes: Sequence[str]) -> Pattern:
+    """A converging pattern without each of `nodes` that can go, tried in this order."""
+    kept = {node: pattern[node] for node in prover.nodes if node in pattern}
+    for node in nodes:
+        if node in kept and prover.escape({**kept, node: 1 - kept[node]}, tries=1) is None:
+            del kept[node]
+    return kept
+
+
+def growing_union(order: Sequence[str], found: Sequence[Pattern]) -> Iterator[tuple[Manager, Bdd]]:
+    """The states that the smallest MCs cover, for ever more of them and at last for all."""
+    used = {node for configuration in found for node in configuration}
+    manager = Manager(node for node in order if node in used)
+    union, due = manager.false, 1
+    for done, configuration in enumerate(sorted(found, key=len)):
+        if done == due:
+            progress.report(f"BDD: the union of {done:,} minimal configurations")
+            yield manager, union
+            due += 1 + due // 4
+        union |= manager.cube(configuration)
+    yield manager, union

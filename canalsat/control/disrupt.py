@@ -1,0 +1,259 @@
+"""`disrupt`: where a network ends when one enput is noisy for a while."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from numbers import Real
+from typing import TypeAlias
+
+from canalsat.control.ensembles import Ensemble
+from canalsat.control.noise import Chain, Experiment, sample
+from canalsat.dynamics.fates import Attractor, name_of
+from canalsat.dynamics.statistics import wilson_interval
+from canalsat.engines import progress
+from canalsat.engines.budget import Budget, Memory, run
+from canalsat.formats.loading import ModelLike, prepare
+from canalsat.network.errors import InputError
+from canalsat.network.model import Network, Pattern
+from canalsat.network.patterns import PatternLike, named_patterns, parse_pattern, read_pattern
+from canalsat.network.result import Analysis
+
+SWEEP = (0.02, *(step / 20 for step in range(1, 20)), 0.98)
+"""The paper's 21 noise levels."""
+_TRIALS = 10_000
+
+Cycle: TypeAlias = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One end of the experiment. `interval` is the 95% Wilson interval if it is an estimate.
+
+    The same attractor has the same `number` at every noise level. One without a name differs from
+    the pattern `nearest` by `differences`, in which None is a node that cycles.
+    """
+
+    number: int
+    attractor: Attractor
+    probability: float = 0.0
+    interval: tuple[float, float] | None = None
+    nearest: str | None = None
+    differences: Mapping[str, int | None] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str | None:
+        return self.attractor.name
+
+    @property
+    def states(self) -> tuple[Pattern, ...]:
+        return self.attractor.states
+
+
+@dataclass(frozen=True)
+class NoiseLevel:
+    """The outcomes at one noise level, the likeliest first. `trials` is None unless sampled."""
+
+    noise: float
+    outcomes: tuple[Outcome, ...]
+    trials: int | None = None
+
+    @property
+    def exact(self) -> bool:
+        return self.trials is None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Disruption(Analysis):
+    """The result of `disrupt`: at steps 0 to `steps`, the enput was `intact` or else `broken`.
+
+    `reachable` is the size of the Markov chain, or None if trials took its place. Outcomes leave
+    out every held node, even one whose hold was lifted to disrupt it.
+    """
+
+    command = "disrupt"
+    start: Pattern = field(repr=False)
+    intact: Pattern
+    broken: Pattern
+    steps: int
+    reachable: int | None = None
+    results: tuple[NoiseLevel, ...] = field(default=(), repr=False)
+
+
+def disrupt(
+    model: ModelLike,
+    from_: PatternLike,
+    node: str | Sequence[str] | Pattern,
+    *,
+    noise: float | Iterable[float] | None = None,
+    steps: int = 500,
+    trials: int | None = None,
+    max_states: int = 250_000,
+    hold: PatternLike = None,
+    no_default_holds: bool = False,
+    timeout: float | None = None,
+    max_memory: Memory = None,
+    seed: int = 0,
+) -> Disruption:
+    """Break an enput with probability `noise` at each of steps 0 to `steps`, then let it settle.
+
+    `node` is one node, or the nodes of a group enput. Nodes that `from_` leaves open start at
+    random. It samples if `trials` is given or more than `max_states` states can be reached.
+
+    >>> [level] = disrupt("spn", "initial", "hh_2", noise=0.15).results
+    >>> [(outcome.name, round(outcome.probability, 4)) for outcome in level.outcomes]
+    [('broad-stripe', 0.7108), ('wild-type', 0.2892)]
+    """
+    budget = Budget.of(timeout, max_memory)
+    network = prepare(model, hold, no_default_holds)
+    levels = _levels(noise)
+    sizes = ("--steps", steps, 0), ("--trials", trials, 1), ("--max-states", max_states, 0)
+    for option, value, least in sizes:
+        if value is not None and value < least:
+            raise InputError(f"{option}: {value} is too few. Give {least} or more.")
+    experiment = _experiment(network, parse_pattern(network, from_), node, steps)
+    job = partial(_results, network, experiment, levels, trials, max_states, seed)
+    nothing: tuple[int | None, tuple[NoiseLevel, ...]] = None, ()
+    (reachable, results), stopped = run(job, budget, nothing)
+    return Disruption(
+        network=network,
+        start={name: state for name, state in experiment.start.items() if name in network.updates},
+        intact=experiment.intact,
+        broken=experiment.broken,
+        steps=steps,
+        reachable=reachable,
+        results=results,
+        stopped=stopped,
+    )
+
+
+def _levels(noise: float | Iterable[float] | None) -> tuple[float, ...]:
+    given = SWEEP if noise is None else noise if isinstance(noise, Iterable) else [noise]
+    levels = tuple(given)
+    for level in levels or [noise]:
+        if not isinstance(level, Real) or not 0 <= float(level) <= 1:
+            raise InputError(f"--noise: {level!r} is no probability. Give numbers from 0 to 1.")
+    return tuple(map(float, levels))
+
+
+def _members(network: Network, enput: str | Sequence[str] | Pattern) -> dict[str, int | None]:
+    """The nodes of an enput, each with the state that was written beside it, if any."""
+    if isinstance(enput, Mapping):
+        return dict(read_pattern(network, enput, "--node").states)
+    if isinstance(enput, str):
+        enput = [enput] if enput in network else re.findall(r'(?:"[^"]*"|[^,|])+', enput)
+    members: dict[str, int | None] = {}
+    for item in enput:
+        if item not in network and "=" in item:
+            members |= read_pattern(network, item, "--node").states
+        else:
+            name = item if item in network else item.strip().strip('"')
+            members[network.require(name, "--node")] = None
+    return members
+
+
+def _experiment(
+    network: Network, start: Pattern, enput: str | Sequence[str] | Pattern, steps: int
+) -> Experiment:
+    members = _members(network, enput)
+    written = {state for state in members.values() if state is not None}
+    if not members or len(written) > 1:
+        raise InputError(
+            "--node: give one node, or a group enput whose nodes have one state, as in 'a=1|b=1'."
+        )
+    known = {**network.holds, **start}
+    if len(members) == 1 and written:
+        known = dict.fromkeys(members, min(written)) | known
+    if missing := [name for name in members if name not in known]:
+        raise InputError(
+            f"--from: it gives {missing[0]} no state to disrupt. Add {missing[0]}=0 or "
+            f"{missing[0]}=1, or end the pattern with *=0."
+        )
+    intact = network.in_order({name: known[name] for name in members})
+    state = written.pop() if written else max(intact.values())
+    if state not in intact.values():
+        raise InputError(
+            f"--node: the enput needs {' or '.join(f'{name}={state}' for name in intact)}, which "
+            "is not how the run starts. Change the enput, or --from."
+        )
+    return Experiment({**start, **intact}, intact, dict.fromkeys(intact, 1 - state), steps)
+
+
+def _results(
+    network: Network,
+    experiment: Experiment,
+    levels: Sequence[float],
+    trials: int | None,
+    max_states: int,
+    seed: int,
+) -> Iterator[tuple[int | None, tuple[NoiseLevel, ...]]]:
+    holds = {node: state for node, state in network.holds.items() if node not in experiment.intact}
+    ensemble = Ensemble(network.holding(holds).updates)
+    labels = _Labels(network, ensemble)
+    chain = None if trials else Chain.of(ensemble, experiment, max_states)
+    if chain:
+        done: list[NoiseLevel] = []
+        for noise in levels:
+            progress.report(f"Markov chain of {chain.size:,} states: noise {noise:g}")
+            done.append(NoiseLevel(noise, labels.outcomes(chain.probabilities(noise), None)))
+            yield chain.size, tuple(done)
+        return
+    for tallies in sample(ensemble, experiment, levels, trials or _TRIALS, seed):
+        so_far = tallies[0].total()
+        outcomes = [labels.outcomes(tally, so_far) for tally in tallies]
+        yield None, tuple(map(NoiseLevel, levels, outcomes, [so_far] * len(levels)))
+
+
+class _Labels:
+    """Names the attractors of an ensemble as the network sees them: without its held nodes."""
+
+    def __init__(self, network: Network, ensemble: Ensemble) -> None:
+        self._nodes = network.free
+        self._patterns = {name: found for name, found in named_patterns(network).items() if found}
+        self._ensemble = ensemble
+        self._numbers: dict[Cycle, int] = {}
+        self._number_of: list[int] = []
+        self._labels: list[Outcome] = []
+
+    def outcomes(self, weights: Mapping[int, float], trials: int | None) -> tuple[Outcome, ...]:
+        """The outcomes, given the probability of each attractor or its number of trials."""
+        for states in self._ensemble.attractors[len(self._number_of) :]:
+            cycle = _canonical([tuple(state[node] for node in self._nodes) for state in states])
+            if cycle not in self._numbers:
+                self._numbers[cycle] = len(self._labels)
+                self._labels.append(self._label(len(self._labels), cycle))
+            self._number_of.append(self._numbers[cycle])
+        merged: dict[int, float] = defaultdict(float)
+        for fate, weight in weights.items():
+            merged[self._number_of[fate]] += weight
+        total = math.fsum(merged.values())
+        outcomes = []
+        for number in sorted(merged, key=lambda number: (-merged[number], number)):
+            share = merged[number] / total
+            interval = wilson_interval(share, trials) if trials else None
+            outcomes.append(replace(self._labels[number], probability=share, interval=interval))
+        return tuple(outcomes)
+
+    def _label(self, number: int, cycle: Cycle) -> Outcome:
+        states = tuple(dict(zip(self._nodes, row, strict=True)) for row in cycle)
+        attractor = Attractor(states, name_of(states, self._patterns))
+        if attractor.name is not None or not self._patterns:
+            return Outcome(number, attractor)
+        columns = zip(self._nodes, map(set, zip(*cycle, strict=True)), strict=True)
+        steady = {node: min(seen) if len(seen) == 1 else None for node, seen in columns}
+        differences = {
+            name: {node: steady[node] for node, state in pattern.items() if steady[node] != state}
+            for name, pattern in self._patterns.items()
+        }
+        nearest = min(differences, key=lambda n: len(differences[n]) / len(self._patterns[n]))
+        return Outcome(number, attractor, nearest=nearest, differences=differences[nearest])
+
+
+def _canonical(rows: list[tuple[int, ...]]) -> Cycle:
+    """One turn of a cycle, from its least rotation. Dropping nodes may have shortened it."""
+    length = len(rows)
+    period = next(p for p in range(1, length + 1) if not length % p and rows[p:] == rows[:-p])
+    turn, least = rows[:period], min(rows)
+    return tuple(min(turn[i:] + turn[:i] for i, row in enumerate(turn) if row == least))

@@ -1,0 +1,297 @@
+"""`mcs`: the minimal configurations of a target, all of them or as many as a search finds."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from canalsat.control.configurations.csv_file import write_mcs
+from canalsat.control.configurations.family import McSet, Selection, basin_diagram, check_beta
+from canalsat.control.configurations.roulette import Estimates, estimate
+from canalsat.control.configurations.searching import Found, Search, Tolerances, find, growing_union
+from canalsat.dynamics.query import Query
+from canalsat.engines.budget import Budget, Job, Memory, stream
+from canalsat.engines.diagram import Diagram
+from canalsat.engines.selections import fewest, implied
+from canalsat.formats.loading import ModelLike, prepare
+from canalsat.micro.measures import Bounds
+from canalsat.micro.schema import Schema
+from canalsat.network.errors import InputError, OutOfBudgetError
+from canalsat.network.model import Network, Pattern
+from canalsat.network.patterns import PatternLike
+from canalsat.network.result import Analysis
+from canalsat.network.targets import TargetLike
+from canalsat.network.text import replacing
+
+Fields: TypeAlias = dict[str, Any]
+"""Some fields of the result, which a job sends as soon as they are known."""
+
+_LISTED, _LISTED_TWO_SYMBOL, _SEARCHED = 1_000, 10_000, 100
+_SEARCH_SHARE = 0.75
+"""How much of the time a search may take. The rest is for counting what it found."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MinimalConfigurations(Analysis):
+    """The result of `mcs`. None stands for "not computed".
+
+    `count`, `sizes` (how many have each number of enputs) and `covered` are about the selected
+    wildcard MCs, and `complete` says that none of those is missing. `configurations` lists the
+    first few: two-symbol ones if `beta` is set, of which `stand_for` counts how many stand for each
+    number of wildcard MCs. `necessary`, `fewest_on` and `fewest_off` are about the covered states.
+    """
+
+    command = "mcs"
+    target: str
+    selection: Selection = field(default_factory=Selection)
+    complete: bool = False
+    count: int = 0
+    sizes: Mapping[int, int] = field(default_factory=dict)
+    covered: int = 0
+    covered_exact: bool = False
+    """If false, `covered` is only a lower bound on what these MCs cover."""
+    basin: int | None = None
+    configurations: tuple[Schema, ...] = field(default=(), repr=False)
+    beta: int | None = None
+    stand_for: Mapping[int, int] | None = None
+    necessary: Pattern | None = None
+    fewest_on: Pattern | None = field(default=None, repr=False)
+    fewest_off: Pattern | None = field(default=None, repr=False)
+    n_r: Bounds | None = None
+    n_s: Bounds | None = None
+    search: Search | None = None
+    estimates: Estimates | None = field(default=None, repr=False)
+    output: Path | None = None
+    written: bool = False
+
+    @property
+    def two_symbol_count(self) -> int | None:
+        return None if self.stand_for is None else sum(self.stand_for.values())
+
+    @property
+    def n_e(self) -> Bounds | None:
+        """Effective control among the free nodes."""
+        return self.n_r and self.n_r.taken_from(len(self.network.free))
+
+    @property
+    def n_e_with_held(self) -> Bounds | None:
+        """Effective control as the paper counts it, with the held nodes as enputs."""
+        return self.n_r and self.n_r.taken_from(len(self.network.nodes))
+
+    def relative(self, measure: Bounds | None) -> Bounds | None:
+        """A measure divided by the number of all nodes, held ones too, as in the paper."""
+        share = Fraction(1, len(self.network.nodes) or 1)
+        return measure and Bounds(measure.lower * share, measure.upper * share)
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What is wanted of a set of MCs, however it was found."""
+
+    query: Query
+    selection: Selection
+    beta: int | None
+    limit: int | None
+    scratch: Path | None = None
+
+
+def mcs(
+    model: ModelLike,
+    to: TargetLike,
+    *,
+    smallest: bool = False,
+    through: PatternLike = None,
+    compatible: PatternLike = None,
+    two_symbol: bool = False,
+    beta: int | None = None,
+    search: bool = False,
+    paper_search: bool = False,
+    delta: int | None = None,
+    rho: int | None = None,
+    limit: int | Literal["auto"] | None = "auto",
+    output: str | PathLike[str] | None = None,
+    hold: PatternLike = None,
+    no_default_holds: bool = False,
+    timeout: float | None = 60,
+    max_memory: Memory = None,
+    seed: int = 0,
+) -> MinimalConfigurations:
+    """Find the converging partial configurations from which no state can be dropped.
+
+    `limit` is how many to list, or how many a search should find; None is no limit. `output` is a
+    CSV file for all of them, whatever the limit.
+
+    >>> found = mcs("spn", "wild-type", smallest=True)
+    >>> found.count, found.sizes, found.covered
+    (72, {19: 72}, 1420560433152)
+    """
+    budget = Budget.of(timeout, max_memory)
+    query = Query.of(prepare(model, hold, no_default_holds), to)
+    selection = Selection.of(query.network, smallest, through, compatible)
+    least = check_beta(beta, two_symbol)
+    tolerances = Tolerances.of(search, paper_search, delta, rho)
+    searching = search or paper_search
+    default = _SEARCHED if searching else _LISTED_TWO_SYMBOL if two_symbol else _LISTED
+    most = default if limit == "auto" else limit
+    if most is not None and most < searching:
+        raise InputError(f"--limit: {most} is too few. Give {int(searching)} or more.")
+    request = _Request(query, selection, least if two_symbol else None, most)
+    path = None if output is None else _csv_path(Path(output))
+    result = MinimalConfigurations(
+        network=query.network,
+        target=query.target.text,
+        selection=selection,
+        beta=request.beta,
+        output=path,
+    )
+    # Leaving by an exception is what makes `replacing` discard a file that was not finished.
+    with suppress(OutOfBudgetError), ExitStack() as stack:
+        if path:
+            request = replace(request, scratch=stack.enter_context(replacing(path)))
+        if searching:
+            found = find(query, selection, tolerances, most, seed, budget.part(_SEARCH_SHARE))
+            result = _searched(result, request, found, seed, budget, isinstance(limit, int))
+        else:
+            result = _completed(result, partial(_exact, request), budget)
+        if not result.written:
+            raise OutOfBudgetError(result.stopped or "time")
+    return result
+
+
+def _csv_path(path: Path) -> Path:
+    if path.suffix.lower() != ".csv" or path.is_dir():
+        raise InputError(f"-o: cannot write {path}. Give the name of a file that ends in .csv.")
+    return path
+
+
+def _completed(
+    result: MinimalConfigurations, job: Job[Fields], budget: Budget
+) -> MinimalConfigurations:
+    """The result with all that the job finds in time."""
+    try:
+        with closing(stream([job], budget)) as findings:
+            for fields in findings:
+                if "unwritable" in fields:
+                    raise fields["unwritable"]
+                result = replace(result, **fields)
+    except OutOfBudgetError as error:
+        return replace(result, stopped=error.resource)
+    return result
+
+
+def _searched(
+    result: MinimalConfigurations,
+    request: _Request,
+    found: Found,
+    seed: int,
+    budget: Budget,
+    must_reach_limit: bool,
+) -> MinimalConfigurations:
+    """A search owes some MCs, or the number asked for. Their measures are a bonus."""
+    kept = sorted(found.selected, key=len)
+    result = replace(
+        result,
+        search=found.search,
+        complete=found.search.ended == "basin" and not kept,
+        count=len(kept),
+        sizes=dict(Counter(map(len, kept))),
+        covered=1 << len(result.network.free) - len(kept[0]) if kept else 0,
+        configurations=() if request.beta else tuple(Schema(mc) for mc in kept),
+    )
+    if found.stopped and not kept:
+        return replace(result, stopped=found.stopped)
+    result = _completed(result, partial(_of_search, request, found, seed), budget)
+    if (request.beta and result.stand_for is None) or (request.scratch and not result.written):
+        return result
+    return replace(result, stopped=found.stopped if must_reach_limit else None)
+
+
+def _exact(request: _Request) -> Iterator[Fields]:
+    return _of_basin(request, basin_diagram(request.query))
+
+
+def _of_basin(request: _Request, basin: Diagram) -> Iterator[Fields]:
+    network, selection = request.query.network, request.selection
+    size = _states(basin, len(network.free))
+    yield {"basin": size}
+    if not selection.narrows:
+        yield _landmarks(network, basin)
+    chosen = McSet.of_basin(network, basin).select(selection)
+    yield {
+        "complete": True,
+        "count": chosen.count,
+        "sizes": chosen.sizes,
+        "configurations": () if request.beta else tuple(islice(chosen.wildcard(), request.limit)),
+        "covered": 0 if selection.narrows else size,
+        "covered_exact": not selection.narrows,
+    }
+    if selection.narrows:
+        yield {"covered": chosen.covered, "covered_exact": True}
+        yield _landmarks(network, chosen.manager.diagram(chosen.cover(chosen.family)))
+    yield from _delivered(request, chosen)
+    yield from _measured(request, chosen)
+
+
+def _of_search(request: _Request, found: Found, seed: int) -> Iterator[Fields]:
+    network = request.query.network
+    has_basin = found.search.ended == "basin" and request.selection.compatible is None
+    if not has_basin:
+        chosen = McSet.of_list(network, found.selected, network.free)
+        yield from _delivered(request, chosen)
+        if found.search.method == "paper" and chosen.count:
+            yield {"estimates": estimate(network, found.selected, chosen.symmetry, seed)}
+    for manager, union in growing_union(network.free, found.selected):
+        yield {"covered": manager.count(union, len(network.free))}
+    yield {"covered_exact": True}
+    if has_basin:
+        if request.selection.smallest:
+            *_, (manager, union) = growing_union(network.free, found.all)
+        yield from _of_basin(request, manager.diagram(union))
+    else:
+        yield from _measured(request, McSet.of_list(network, found.selected, manager.order))
+
+
+def _delivered(request: _Request, chosen: McSet) -> Iterator[Fields]:
+    """The two-symbol MCs and the file, if they were asked for."""
+    network, beta = chosen.network, request.beta
+    if beta:
+        yield {
+            "stand_for": {size: n for size, n in chosen.symmetry.sizes.items() if size >= beta},
+            "configurations": tuple(islice(chosen.two_symbol(beta), request.limit)),
+        }
+    if request.scratch:
+        rows = chosen.two_symbol(beta) if beta else chosen.wildcard()
+        try:
+            write_mcs(request.scratch, network.free, rows)
+        except OSError as error:
+            yield {"unwritable": error}
+        yield {"written": True}
+
+
+def _measured(request: _Request, chosen: McSet) -> Iterator[Fields]:
+    if chosen.count:
+        yield {"n_r": chosen.n_r()}
+        if request.beta or chosen.symmetry_is_cheap:
+            yield {"n_s": chosen.n_s()}
+
+
+def _states(diagram: Diagram, nodes: int) -> int:
+    return diagram.fold([0] * len(diagram.inputs), lambda _, a, b: a + b >> 1, 0, 1 << nodes)
+
+
+def _landmarks(network: Network, states: Diagram) -> Fields:
+    """What all the states share, and those of them with the fewest nodes on and off."""
+    if states.constant == 0:
+        return {}
+    nodes = network.free
+    off, on = (
+        dict.fromkeys(nodes, 1 - state) | dict.fromkeys(fewest(states, state, nodes), state)
+        for state in (0, 1)
+    )
+    return {"necessary": network.in_order(implied(states)), "fewest_on": on, "fewest_off": off}

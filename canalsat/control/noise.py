@@ -1,0 +1,147 @@
+"""Where a network ends after one enput has been noisy: exactly on a Markov chain, or by trials.
+
+The disrupted nodes are overwritten at every step, so a state of the chain leaves them out, and has
+two successors: one with the enput intact and one with it broken. The chain does not depend on the
+noise level, so it is built once for a whole sweep.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from canalsat.control.ensembles import Ensemble
+from canalsat.engines import progress
+from canalsat.network.model import Pattern
+
+Indices: TypeAlias = NDArray[np.intp]
+
+_TRIALS_AT_ONCE = 2**14
+_LEVELS_AT_ONCE = 32
+_STEPS_BETWEEN_CHECKS = 64
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """From any completion of `start`, steps 0 to `steps` each put in `intact` or `broken`."""
+
+    start: Pattern
+    intact: Pattern
+    broken: Pattern
+    steps: int
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The first `starts` of its states are equally likely at step 0.
+
+    `successors` and `fates` have a row for the enput intact and one for it broken. States that are
+    first reached at the last step need no successors, and come last.
+    """
+
+    starts: int
+    steps: int
+    successors: Indices
+    fates: Indices
+
+    @staticmethod
+    def of(ensemble: Ensemble, experiment: Experiment, max_states: int) -> "Chain | None":
+        """The chain, or None if more than `max_states` states can be reached."""
+        start, intact = experiment.start, experiment.intact
+        unknown = [node for node in ensemble.nodes if node not in start]
+        if 1 << len(unknown) > max_states:
+            return None
+        base = int.from_bytes(first := ensemble.key(start), "little")
+        bits = product(*((0, 1 << ensemble.row[node]) for node in unknown))
+        frontier = [(base + sum(on)).to_bytes(len(first), "little") for on in bits]
+        index = {key: number for number, key in enumerate(frontier)}
+        settings = intact, experiment.broken
+        successors: tuple[list[int], list[int]] = [], []
+        for _ in range(experiment.steps):
+            progress.report(f"Markov chain: {len(index):,} states")
+            fresh = []
+            for setting, numbers in zip(settings, successors, strict=True):
+                for key in ensemble.advance(frontier, setting, 1, intact):
+                    if key not in index:
+                        index[key] = len(index)
+                        fresh.append(key)
+                    numbers.append(index[key])
+                if len(index) > max_states:
+                    return None
+            if not (frontier := fresh):
+                break
+        progress.report(f"Markov chain: following {len(index):,} states to their attractors")
+        fates = [ensemble.fates(ensemble.advance(list(index), s, 0, {})) for s in settings]
+        edges = np.array(successors, np.intp)
+        return Chain(1 << len(unknown), experiment.steps, edges, np.array(fates))
+
+    @property
+    def size(self) -> int:
+        return len(self.fates[0])
+
+    def probabilities(self, noise: float) -> dict[int, float]:
+        """The probability of each attractor that has any, by its number."""
+        mass = np.zeros(self.size)
+        mass[: self.starts] = 1 / self.starts
+        for step in range(self.steps):
+            before, mass = mass, _spread(mass, self.successors, noise, self.size)
+            if not step % _STEPS_BETWEEN_CHECKS and np.array_equal(before, mass):
+                break
+        shares = _spread(mass, self.fates, noise, 0)
+        return {int(fate): float(shares[fate]) for fate in np.flatnonzero(shares)}
+
+
+def _spread(
+    mass: NDArray[np.float64], targets: Indices, noise: float, size: int
+) -> NDArray[np.float64]:
+    sources = mass[: targets.shape[1]]
+    weights = np.multiply.outer((1 - noise, noise), sources)
+    return np.asarray(np.bincount(targets.ravel(), weights.ravel(), size), np.float64)
+
+
+def sample(
+    ensemble: Ensemble, experiment: Experiment, levels: Sequence[float], trials: int, seed: int
+) -> Iterator[list[Counter[int]]]:
+    """For each level, how many trials ended in each attractor, again after each batch.
+
+    Each level draws its own random numbers, so its result does not depend on the other levels.
+    """
+    generators = [np.random.default_rng([abs(seed), *z.as_integer_ratio()]) for z in levels]
+    tallies = [Counter[int]() for _ in levels]
+    for done in range(0, trials, _TRIALS_AT_ONCE):
+        progress.report(f"sampling: {done:,} of {trials:,} trials")
+        count = min(_TRIALS_AT_ONCE, trials - done)
+        for first in range(0, len(levels), _LEVELS_AT_ONCE):
+            part = slice(first, first + _LEVELS_AT_ONCE)
+            batch = _trials(ensemble, experiment, levels[part], generators[part], count)
+            for tally, fates in zip(tallies[part], batch, strict=True):
+                tally.update(fates.tolist())
+        yield tallies
+
+
+def _trials(
+    ensemble: Ensemble,
+    experiment: Experiment,
+    levels: Sequence[float],
+    generators: Sequence[np.random.Generator],
+    count: int,
+) -> Iterator[Indices]:
+    """The attractor of each of `count` trials, for each level. All levels step together."""
+    shape = len(ensemble.nodes), (count + 7) // 8
+    lanes = np.hstack([generator.integers(0, 256, shape, np.uint8) for generator in generators])
+    ensemble.put(lanes, experiment.start)
+    for step in range(experiment.steps + 1):
+        if step:
+            lanes = ensemble.step(lanes)
+        draws = zip(generators, levels, strict=True)
+        hit = np.concatenate([np.packbits(rng.random(count) < noise) for rng, noise in draws])
+        ensemble.put(lanes, experiment.intact)
+        for node, state in experiment.broken.items():
+            if state != experiment.intact[node]:
+                lanes[ensemble.row[node]] ^= hit
+    for part in np.hsplit(lanes, len(levels)):
+        yield ensemble.fates(ensemble.keys(part, count))

@@ -1,0 +1,162 @@
+"""`power`: for each enput, the share of the covered states that an MC containing it covers."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any, Literal, TypeAlias
+
+from canalsat.control.configurations.family import (
+    McSet,
+    Selection,
+    basin_diagram,
+    check_beta,
+    in_model_order,
+)
+from canalsat.dynamics.query import Query
+from canalsat.engines import progress
+from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.budget import Budget, Memory, run
+from canalsat.engines.selections import implied
+from canalsat.formats.loading import ModelLike, prepare
+from canalsat.micro.schema import Group, Schema
+from canalsat.network.expression import Builder
+from canalsat.network.patterns import PatternLike
+from canalsat.network.result import Analysis
+from canalsat.network.targets import TargetLike
+
+Grade: TypeAlias = Literal["full", "high", "low", "null"]
+Enput: TypeAlias = tuple[str, int]
+"""A literal enput: a node and its state."""
+
+
+def grade(share: Fraction) -> Grade:
+    """The paper's name for a power."""
+    return "full" if share == 1 else "high" if 2 * share >= 1 else "low" if share else "null"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Power(Analysis):
+    """The result of `power`, over the `covered` states of the `count` selected MCs.
+
+    `power` has both states of every free node, or, if the budget ran out, those that were done.
+    `groups` has the group enputs of the two-symbol MCs that stand for `beta` MCs or more, the most
+    powerful first, or is None if they were not sought.
+    """
+
+    command = "power"
+    target: str
+    selection: Selection = field(default_factory=Selection)
+    count: int | None = None
+    covered: int | None = None
+    power: Mapping[Enput, Fraction] = field(default_factory=dict, repr=False)
+    groups: Mapping[Group, Fraction] | None = field(default=None, repr=False)
+    beta: int = 1
+
+    @property
+    def exact(self) -> bool:
+        """Whether every literal enput has its power. No value is ever an estimate."""
+        return self.count is not None and len(self.power) == 2 * len(self.network.free)
+
+    @property
+    def grades(self) -> dict[Enput, Grade]:
+        return {enput: grade(share) for enput, share in self.power.items()}
+
+
+def power(
+    model: ModelLike,
+    to: TargetLike,
+    *,
+    smallest: bool = False,
+    through: PatternLike = None,
+    compatible: PatternLike = None,
+    two_symbol: bool = False,
+    beta: int | None = None,
+    hold: PatternLike = None,
+    no_default_holds: bool = False,
+    timeout: float | None = 60,
+    max_memory: Memory = None,
+) -> Power:
+    """Measure how much of the way to a target depends on each enput.
+
+    Group enputs are included where the MCs are few enough, and always with `two_symbol`.
+
+    >>> power("spn-cell", "I1").power["nhh", 0]
+    Fraction(1, 1)
+    """
+    budget = Budget.of(timeout, max_memory)
+    query = Query.of(prepare(model, hold, no_default_holds), to)
+    selection = Selection.of(query.network, smallest, through, compatible)
+    least = check_beta(beta, two_symbol)
+    nothing: dict[str, Any] = {}
+    found, stopped = run(partial(_findings, query, selection, two_symbol, least), budget, nothing)
+    return Power(
+        network=query.network,
+        target=query.target.text,
+        selection=selection,
+        beta=least,
+        stopped=stopped,
+        **found,
+    )
+
+
+def _findings(
+    query: Query, selection: Selection, two_symbol: bool, beta: int
+) -> Iterator[dict[str, Any]]:
+    network = query.network
+    chosen = McSet.of_basin(network, basin_diagram(query)).select(selection)
+    found: dict[str, Any] = {"count": chosen.count, "covered": chosen.covered}
+    enputs = [(node, state) for node in network.free for state in (0, 1)]
+    shares: dict[Enput, Fraction] = {}
+    for batch in _literal_power(chosen):
+        shares |= batch
+        found["power"] = {enput: shares[enput] for enput in enputs if enput in shares}
+        yield found
+    if two_symbol or chosen.symmetry_is_cheap:
+        yield found | {"groups": _group_power(chosen, beta)}
+
+
+def _literal_power(chosen: McSet) -> Iterator[dict[Enput, Fraction]]:
+    """The powers that need no counting, and then the others node by node."""
+    states = chosen.manager.diagram(chosen.cover(chosen.family))
+    necessary = implied(states) if chosen.count else {}
+    undecided = [node for node in chosen.cubes.order if node not in necessary and chosen.count]
+    yield {
+        (node, state): Fraction(necessary.get(node) == state)
+        for node in set(chosen.network.free).difference(undecided)
+        for state in (0, 1)
+    }
+    for done, node in enumerate(undecided):
+        progress.report(f"BDD: the power of node {done + 1} of {len(undecided)}")
+        *parts, _ = chosen.cubes.having(chosen.family, chosen.cubes.level[node])
+        # `having` takes the node out of the cubes, which doubles what they cover.
+        yield {
+            (node, state): Fraction(chosen.states_in(chosen.cover(part)), 2 * chosen.covered)
+            for state, part in enumerate(parts)
+        }
+
+
+def _group_power(chosen: McSet, beta: int) -> dict[Group, Fraction]:
+    manager = chosen.manager
+    condition = cache(partial(_condition, manager))
+    covers: dict[Group, Bdd] = defaultdict(lambda: manager.false)
+    for schema in chosen.symmetry.schemata(max(beta, 2)):
+        states = manager.cube(schema.literals)
+        for group in schema.groups:
+            states &= condition(group)
+        for group in schema.groups:
+            covers[group] |= states
+    shares = {
+        in_model_order(chosen.network, Schema({}, (group,))).groups[0]: chosen.states_in(states)
+        for group, states in covers.items()
+    }
+    ranked = sorted(shares, key=lambda group: (-shares[group], group.nodes, group.off, group.on))
+    return {group: Fraction(shares[group], chosen.covered) for group in ranked}
+
+
+def _condition(manager: Manager, group: Group) -> Bdd:
+    builder = Builder()
+    on = [builder.input(node) for node in group.nodes]
+    quorums = builder.at_least(group.on, on), builder.at_least(group.off, [w ^ 1 for w in on])
+    return manager.build(builder.build(builder.all(quorums)))

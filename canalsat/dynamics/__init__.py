@@ -1,0 +1,1 @@
+"""Where states go: convergence, basins and attractors."""

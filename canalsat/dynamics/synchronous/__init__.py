@@ -1,0 +1,1 @@
+"""The engines for networks whose nodes all update at once."""

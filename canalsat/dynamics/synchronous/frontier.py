@@ -1,0 +1,212 @@
+"""Pulling a separator back to step 0 one gate at a time, for basins that defeat plain preimages.
+
+The BDD's variables are the gates on a frontier through the unrolled network, so nodes that copy
+the same signal are one variable, and a gate's inputs take over its place in the order. Whenever
+the BDD has doubled, it is simplified against the pairs of states that no trajectory shows
+together, which simulation proposes and SAT proves.
+
+Symbolic simulation forwards, and model counting of the unrolled clauses, both lost to this by far.
+"""
+
+import random
+from collections import defaultdict
+from dataclasses import dataclass
+
+from canalsat.dynamics.reduction import Rules
+from canalsat.dynamics.synchronous.separation import Separator
+from canalsat.engines import progress
+from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.cnf import FALSE, TRUE, Literal, Unrolling
+from canalsat.engines.diagram import Diagram
+from canalsat.network.model import Pattern
+
+_SAMPLES = 2**13
+_SMALL_NODES = 100
+_SIMPLIFY_GROWTH = 2
+_SIFT_GROWTH = 1.5
+_SIFT_UP_TO_NODES = 150_000
+_SIFT_TWICE_UP_TO_NODES = 20_000
+_LAST_GATES = 10
+"""So near the end, a better order has too little left to speed up."""
+_CARE_SHARE = 50
+"""Exclusions are applied in batches whose own BDD is this many times smaller than the function."""
+
+
+@dataclass(frozen=True)
+class _Gate:
+    """`output` is `rule` of `inputs`, first needed at `step`."""
+
+    step: int
+    output: Literal
+    rule: Diagram
+    inputs: list[Literal]
+
+
+def _choose_bits(condition: int, then: int, otherwise: int) -> int:
+    return otherwise ^ condition & (then ^ otherwise)
+
+
+def _mixed_bits(source: random.Random) -> int:
+    """Random bits, a quarter of them mostly off and a quarter mostly on, to reach rare states."""
+    quarter = _SAMPLES // 4
+    a, b, c, d, e, f = (source.getrandbits(quarter) for _ in range(6))
+    return (source.getrandbits(2 * quarter) << quarter | a & b & c) << quarter | d | e | f
+
+
+class Circuit:
+    """The unrolled network up to a separator, with sampled values and proved exclusions."""
+
+    def __init__(self, rules: Rules, start: Pattern, separator: Separator, seed: int = 0) -> None:
+        self.separator = separator
+        self.unrolling = Unrolling(rules, start)
+        self.gates: dict[str, _Gate] = {}
+        everywhere = (1 << _SAMPLES) - 1
+        self.samples = {TRUE: everywhere, FALSE: 0}
+        self.name: dict[int, str] = {}
+        """The BDD variable of each SAT variable: at step 0, the name of its node."""
+        source = random.Random(seed)
+        nodes = tuple(rules)
+        for step in range(separator.steps.stop):
+            for node, x in zip(nodes, self.unrolling.literals(nodes, step), strict=True):
+                if x in self.samples:
+                    continue
+                self.name[abs(x)] = f"\0{abs(x)}" if step else node
+                if step:
+                    inputs = self.unrolling.literals(rules[node].inputs, step - 1)
+                    self.gates[self.name[abs(x)]] = _Gate(step, x, rules[node], inputs)
+                    values = [self.samples[literal] for literal in inputs]
+                    bits = rules[node].fold(values, _choose_bits, 0, everywhere)
+                else:
+                    bits = _mixed_bits(source)
+                self.samples[x], self.samples[-x] = bits, bits ^ everywhere
+        self.variable = {name: variable for variable, name in self.name.items()}
+        self._next_sample = 1 << _SAMPLES
+        self._excluded: dict[Literal, set[Literal]] = defaultdict(set)
+        self._compared: dict[Literal, set[Literal]] = defaultdict(set)
+
+    def excluded_by(self, literal: Literal, others: set[Literal]) -> set[Literal]:
+        """Those of `others` that are true on no trajectory where `literal` is."""
+        formula, bits = self.unrolling.formula, self.samples[literal]
+        fresh = others - self._compared[literal] - {-literal}
+        suspects = [x for x in fresh if not bits & self.samples[x]]
+        while suspects:
+            asking = formula.fresh()
+            formula.require([-asking, *suspects])
+            refuted = formula.solve([asking, literal])
+            if refuted:
+                self._remember_solution(others)
+                suspects = [x for x in suspects if not formula.value(x)]
+            formula.require([-asking])
+            if not refuted:
+                break
+        for other in fresh:
+            self._compared[other].add(literal)
+        for other in suspects:
+            self._excluded[other].add(literal)
+        self._compared[literal] |= fresh
+        self._excluded[literal].update(suspects)
+        return self._excluded[literal] & others
+
+    def _remember_solution(self, literals: set[Literal]) -> None:
+        """Add the solver's trajectory to the samples, for the pairs among `literals` to come."""
+        for literal in filter(self.unrolling.formula.value, literals):
+            self.samples[literal] |= self._next_sample
+        self._next_sample <<= 1
+
+
+class Frontier:
+    """The converging trajectories as a BDD over gates."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
+        self.manager = Manager()
+        condition = circuit.separator.condition
+        self.states = self.manager.true
+        for step in circuit.separator.steps:
+            literals = circuit.unrolling.literals(condition.inputs, step)
+            values = dict(zip(condition.inputs, map(self._bdd, literals), strict=True))
+            self.states &= self.manager.build(condition, values)
+        self._sift()
+
+    def pull_back(self) -> None:
+        """Replace gates by their rules until only the nodes of step 0 are left."""
+        simplified = len(self.states)
+        while name := self._next_gate():
+            gate = self._circuit.gates[name]
+            inputs = [self._bdd(literal, above=name) for literal in gate.inputs]
+            value = gate.rule.fold(
+                inputs, self.manager.choose, self.manager.false, self.manager.true
+            )
+            self.states = self.manager.compose(
+                self.states, {name: value if gate.output > 0 else ~value}
+            )
+            if len(self.states) > _SIMPLIFY_GROWTH * max(simplified, _SMALL_NODES):
+                progress.report(f"BDD: back at step {gate.step}, {len(self.states):,} nodes")
+                self._simplify()
+                if self._sifting_pays(gate.step):
+                    self._sift()
+                simplified = len(self.states)
+
+    def _bdd(self, literal: Literal, above: str | None = None) -> Bdd:
+        if abs(literal) == TRUE:
+            return self.manager.true if literal == TRUE else self.manager.false
+        variable = self.manager.var(self._circuit.name[abs(literal)], above)
+        return variable if literal > 0 else ~variable
+
+    def _support(self) -> list[str]:
+        support = self.manager.support(self.states)
+        return sorted(support, key=lambda name: self.manager.var(name).level)
+
+    def _next_gate(self) -> str | None:
+        """Of the latest gates, the one that brings in the fewest new variables."""
+        support, gates = self._support(), self._circuit.gates
+        present = {TRUE, *(self._circuit.variable[name] for name in support)}
+
+        def cost(name: str) -> tuple[int, int]:
+            return -gates[name].step, sum(abs(x) not in present for x in gates[name].inputs)
+
+        return min((name for name in support if name in gates), key=cost, default=None)
+
+    def _sifting_pays(self, step: int) -> bool:
+        if step == 1 and len(self._circuit.gates.keys() & self._support()) <= _LAST_GATES:
+            return False
+        return _SIFT_GROWTH * self._sifted < len(self.states) < _SIFT_UP_TO_NODES
+
+    def _sift(self) -> None:
+        """A good order is inherited by every later step, so look hardest while it is cheap."""
+        self.manager, self.states = self.manager.isolate(self.states)
+        self.manager.reorder()
+        if len(self.states) < _SIFT_TWICE_UP_TO_NODES:
+            self.manager.reorder()
+        self._sifted = len(self.states)
+
+    def _simplify(self) -> None:
+        manager, size = self.manager, len(self.states)
+        variables = [self._circuit.variable[name] for name in self._support()]
+        literals = {sign * variable for variable in variables for sign in (1, -1)}
+        care = manager.true
+        for variable in variables:
+            then, otherwise = (
+                self._none_of(self._circuit.excluded_by(x, literals)) for x in (variable, -variable)
+            )
+            care &= manager.choose(self._bdd(variable), then, otherwise)
+            if care != manager.true and (
+                _CARE_SHARE * len(care) > size or variable == variables[-1]
+            ):
+                simpler = manager.simplify(self.states, care)
+                if (smaller := len(simpler)) < size:
+                    self.states, size = simpler, smaller
+                care = manager.true
+
+    def _none_of(self, literals: set[Literal]) -> Bdd:
+        cube = self.manager.true
+        for literal in literals:
+            cube &= ~self._bdd(literal)
+        return cube
+
+
+def by_gates(rules: Rules, start: Pattern, separator: Separator) -> tuple[Manager, Bdd]:
+    """The completions of `start` whose trajectories meet the separator."""
+    frontier = Frontier(Circuit(rules, start, separator))
+    frontier.pull_back()
+    return frontier.manager, frontier.states

@@ -1,0 +1,178 @@
+"""`verify`: prove or refute that a partial configuration converges, and that it is minimal."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from canalsat.certificates.contents import (
+    Arrival,
+    Evidence,
+    Statement,
+    check_destination,
+    write_folder,
+)
+from canalsat.certificates.writing import arrival_of, files_of, slowest_state
+from canalsat.dynamics.fates import Fate, fate_of
+from canalsat.dynamics.query import Query
+from canalsat.dynamics.synchronous.cross_check import dcm_proves
+from canalsat.dynamics.synchronous.prover import Prover
+from canalsat.engines import progress
+from canalsat.engines.budget import Budget, Memory, run
+from canalsat.formats.loading import ModelLike, prepare
+from canalsat.network.errors import InternalError
+from canalsat.network.expression import Expression
+from canalsat.network.model import Pattern
+from canalsat.network.patterns import PatternLike
+from canalsat.network.result import Analysis
+from canalsat.network.simulator import Simulator
+from canalsat.network.targets import TargetLike
+
+_RANDOM_TRIES = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict(Analysis):
+    """The result of `verify`. None stands for "not decided" or "not asked".
+
+    `witnesses` has, for each enput that is needed, a state that agrees with all the other enputs
+    and does not converge. `redundant` are the enputs that can each be dropped, one at a time.
+    `certificate` is the folder that was written, if one was.
+    """
+
+    command = "verify"
+    target: str
+    start: Pattern
+    within: int | None = None
+    converges: bool | None = None
+    steps: int | None = None
+    dcm_proves: bool | None = None
+    counterexample: Pattern | None = None
+    fate: Fate | None = None
+    minimality_asked: bool = False
+    minimal: bool | None = None
+    redundant: tuple[str, ...] = ()
+    witnesses: Mapping[str, Pattern] = field(default_factory=dict)
+    certificate_asked: bool = False
+    certificate: Path | None = None
+
+    @property
+    def failed(self) -> bool:
+        return self.converges is False or self.minimal is False
+
+
+def verify(
+    model: ModelLike,
+    to: TargetLike,
+    *,
+    from_: PatternLike = None,
+    within: int | None = None,
+    minimal: bool = False,
+    certificate: str | PathLike[str] | None = None,
+    hold: PatternLike = None,
+    no_default_holds: bool = False,
+    timeout: float | None = None,
+    max_memory: Memory = None,
+    seed: int = 0,
+) -> Verdict:
+    """Decide whether every completion of `from_` ends inside the target and stays there.
+
+    `certificate` names a folder for a proof of the verdict, which `check` confirms.
+
+    >>> verdict = verify("spn", "wild-type", from_="initial")
+    >>> verdict.converges, verdict.steps
+    (True, 6)
+    """
+    budget = Budget.of(timeout, max_memory)
+    query = Query.of(prepare(model, hold, no_default_holds), to, from_, within)
+    nothing: dict[str, Any] = {}
+    folder = None if certificate is None else Path(certificate)
+    if folder:
+        check_destination(folder)
+    found, stopped = run(partial(_findings, query, minimal, bool(folder), seed), budget, nothing)
+    if folder and "files" in found:
+        write_folder(folder, found.pop("files"))
+        found["certificate"] = folder
+    return Verdict(
+        network=query.network,
+        target=query.target.text,
+        start=query.start,
+        within=within,
+        minimality_asked=minimal,
+        certificate_asked=bool(folder),
+        stopped=stopped,
+        **found,
+    )
+
+
+def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator[dict[str, Any]]:
+    """The fields of the verdict, as they become known, and last the certificate's `files`."""
+    network, start, within = query.network, query.start, query.within
+    target = query.target.condition(network)
+    prover = Prover(network.updates, target, None if minimal else start, seed)
+    escape = prover.escape(start, within, _RANDOM_TRIES)
+    found: dict[str, Any] = {"converges": escape is None}
+    arrival = arrival_of(prover) if certify and escape is None else None
+    if escape is None:
+        yield found
+        found["steps"] = prover.steps(start)
+    else:
+        found["counterexample"] = _replayed(query, prover, target, escape)
+        found["minimal"] = False if minimal else None
+        yield found
+        found["fate"] = fate_of(network, found["counterexample"])
+    yield found
+    progress.report("cross-checking on the DCM")
+    found["dcm_proves"] = dcm_proves(prover.updates, target, start, within, found.get("steps"))
+    yield found
+    flipped: dict[str, Arrival] = {}
+    if minimal and escape is None:
+        for node in _minimality(query, prover, found):
+            if arrival:
+                flipped[node] = arrival_of(prover) if node in prover.updates else arrival
+            yield found
+        yield found
+    if certify:
+        steps = found.get("steps")
+        evidence = Evidence(
+            arrival,
+            flipped,
+            query.complete(slowest_state(prover, target, start, steps)) if steps else None,
+            found.get("counterexample"),
+            found.get("witnesses", {}),
+        )
+        said = {key: found[key] for key in ("steps", "minimal", "redundant") if key in found}
+        statement = Statement(network, query.target, start, escape is None, within, **said)
+        yield found | {"files": files_of(statement, evidence)}
+
+
+def _replayed(query: Query, prover: Prover, target: Expression, escape: Pattern) -> Pattern:
+    """The full counterexample, once a fresh simulator has confirmed it."""
+    state = query.complete(escape)
+    simulator = Simulator(prover.updates)
+    steps = simulator.run(simulator.pack(state)).settles(simulator.predicate(target))
+    if steps is not None and (query.within is None or steps <= query.within):
+        raise InternalError("a counterexample from the solver converges on the simulator")
+    return state
+
+
+def _minimality(query: Query, prover: Prover, found: dict[str, Any]) -> Iterator[str]:
+    """Fill in `found`, and yield each redundant enput as soon as it is proved to be one.
+
+    Given that the pattern converges, an enput can be dropped just if it can be flipped.
+    """
+    witnesses: dict[str, Pattern] = {}
+    found["redundant"] = ()
+    for done, (node, state) in enumerate(query.start.items()):
+        progress.report(f"minimality: {done} of {len(query.start)} enputs tested")
+        escape = None
+        if node in prover.updates:
+            escape = prover.escape({**query.start, node: 1 - state}, query.within, tries=1)
+        if escape is None:
+            found |= {"minimal": False, "redundant": (*found["redundant"], node)}
+            yield node
+        else:
+            witnesses[node] = query.complete(escape)
+    found |= {"minimal": not found["redundant"], "witnesses": witnesses}

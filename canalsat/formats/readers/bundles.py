@@ -1,0 +1,131 @@
+"""Models that come as several files, in a folder or a zip: GINsim's and Cell Collective's."""
+
+import io
+from collections.abc import Callable, Sequence
+from pathlib import Path, PurePosixPath
+
+from canalsat.formats.detection import detect, read_model
+from canalsat.formats.limits import MAX_FILE_BYTES, MAX_NODES
+from canalsat.formats.readers import cell_collective
+from canalsat.network.errors import InputError
+from canalsat.network.model import Network
+from canalsat.network.text import Source, decode, read_bytes, tidy, too_large
+
+_MODEL_SUFFIXES = (".sbml", ".xml", ".bnet", ".aeon", ".cnet")
+
+
+class _Bundle:
+    """Named members, of which no more than the limit is read in all."""
+
+    def __init__(
+        self, name: str, members: Sequence[str], read: Callable[[str, int], bytes]
+    ) -> None:
+        self.name, self._read, self._left = name, read, MAX_FILE_BYTES
+        self.members = sorted(
+            member
+            for member in members
+            if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(member).parts)
+        )
+
+    def source(self, member: str) -> Source:
+        data = self._read(member, self._left)
+        self._left -= len(data)
+        name = f"{self.name}/{member}"
+        return Source(name, tidy(decode(data, name)))
+
+    def where(self, test: Callable[[str], bool]) -> list[str]:
+        return [member for member in self.members if test(PurePosixPath(member).name.lower())]
+
+    def only(self, members: list[str]) -> str:
+        if len(members) > 1:
+            raise InputError(
+                f"{self.name}: there are several models in it, such as {members[0]} and "
+                f"{members[1]}. Give one of them, unpacked."
+            )
+        return members[0]
+
+    def externals(self, beside: str) -> Source | None:
+        folder = PurePosixPath(beside).parent
+        lists = self.where(cell_collective.is_externals)
+        return next((self.source(m) for m in lists if PurePosixPath(m).parent == folder), None)
+
+    def cell_collective(self) -> Network | None:
+        if found := self.where(lambda name: "expressions.all" in name):
+            source = self.source(self.only(found))
+            return cell_collective.read(source.text, source.name, self.externals(found[0]))
+        if tables := self.where(cell_collective.is_table_file):
+            sources = map(self.source, tables)
+            return cell_collective.read_tables(self.name, sources, self.externals(tables[0]))
+        return None
+
+
+def read_folder(folder: Path) -> Network:
+    """A folder that holds one export of Cell Collective, directly or in `expr`."""
+    paths = [*folder.glob("*"), *folder.glob("expr/*")]
+    members = [path.relative_to(folder).as_posix() for path in paths if path.is_file()]
+    bundle = _Bundle(str(folder), members, lambda member, left: read_bytes(folder / member, left))
+    if network := bundle.cell_collective():
+        return network
+    raise InputError(
+        f"{folder}: this is a folder, and holds no Cell Collective export. Give one model file; "
+        "`canalsat regress` takes a folder of them."
+    )
+
+
+def read_zip(data: bytes, name: str, format: str | None) -> Network:
+    """A .zginml, an export of Cell Collective, or a zip around one model. Nothing is written."""
+    import struct
+    import zipfile
+    import zlib
+
+    if data.count(b"PK\1\2") > MAX_NODES + 100:
+        raise InputError(f"{name}: it holds more files than the limit of {MAX_NODES:,}. Unpack it.")
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, struct.error) as error:
+        raise _damaged(name, error) from None
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
+        raise too_large(f"{name}, unpacked", MAX_FILE_BYTES)
+
+    def read(member: str, left: int) -> bytes:
+        entry = archive.getinfo(member)
+        # The other methods unpack without bound, whatever size the entry claims.
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{name}: it is compressed by an unusual method. Unpack it first.")
+        try:
+            with archive.open(entry) as file:
+                return file.read(min(entry.file_size, left) + 1)
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+            raise _damaged(name, error) from None
+
+    members = [member for member in archive.namelist() if not member.endswith("/")]
+    return _read_archive(_Bundle(name, members, read), format)
+
+
+def _damaged(name: str, error: Exception) -> InputError:
+    return InputError(
+        f"{name}: the zip is damaged or encrypted ({str(error)[:100]}). Download or save it again."
+    )
+
+
+def _read_archive(bundle: _Bundle, format: str | None) -> Network:
+    if "[Content_Types].xml" in bundle.members or "content.xml" in bundle.members:
+        raise InputError(f"{bundle.name}: this is an office document. Save it as CSV or as text.")
+    if graphs := bundle.where(lambda name: name.endswith("ginml")):
+        from canalsat.formats.readers import ginsim
+
+        main = [member for member in graphs if member.endswith("regulatoryGraph.ginml")]
+        source = bundle.source(bundle.only(main or graphs))
+        network = ginsim.read(source.text, source.name)
+        for states in map(bundle.source, bundle.where(lambda name: name == "initialstate")):
+            network = ginsim.with_initial_states(network, states.text, states.name)
+        return network
+    has_other_model = bundle.where(lambda name: name.endswith(_MODEL_SUFFIXES))
+    if not has_other_model and (export := bundle.cell_collective()):
+        return export
+    texts = bundle.where(lambda n: n.endswith((*_MODEL_SUFFIXES, ".txt")) and "readme" not in n)
+    models = {m: source for m in texts if detect((source := bundle.source(m)).text)}
+    if not models:
+        raise InputError(f"{bundle.name}: there is no model in this zip. Check the download.")
+    source = models[bundle.only(list(models))]
+    return read_model(source.text, source.name, format)

@@ -1,1 +1,0 @@
-"""Questions about the whole network: convergence, basins, attractors and control."""

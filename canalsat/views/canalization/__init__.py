@@ -1,0 +1,1 @@
+"""Views of rules, their schemata and the DCM."""

@@ -1,0 +1,258 @@
+"""Minimal configurations in words and as JSON."""
+
+from fractions import Fraction
+
+from canalsat.control.configurations.family import Selection
+from canalsat.control.configurations.roulette import SAMPLES, STATES_PER_SAMPLE, Estimate, Estimates
+from canalsat.control.mcs import MinimalConfigurations
+from canalsat.micro.measures import Bounds
+from canalsat.micro.schema import Schema
+from canalsat.network.model import Pattern
+from canalsat.network.patterns import format_pattern
+from canalsat.views.canalization.schemata import condition, schema_json
+from canalsat.views.page import Json, Page, Table, Verbatim
+from canalsat.views.words import enputs, listing, percent, plural, shorten, state_space
+
+_STATES_SHOWN = 60
+_ENDINGS = {
+    "limit": "It stopped at that number; a larger --limit finds more.",
+    "basin": "They cover every state that was searched.",
+    "tolerance": "It stopped when it no longer found new ones.",
+    "time": "It stopped when its time was up; a larger --timeout finds more.",
+    "memory": "It stopped when memory ran out.",
+}
+
+
+def subject(target: str, selection: Selection) -> str:
+    """ "wild-type (--smallest)": what a set of MCs is of."""
+    return shorten(target) + (f" ({shorten(selection.text, 90)})" if selection.text else "")
+
+
+def describe(result: MinimalConfigurations) -> Page:
+    page: Page = [_answer(result)]
+    if result.count:
+        page += [_sizes(result), *_listed(result)]
+    page += [*_landmarks(result), *_measures(result)]
+    if result.estimates:
+        page.append(_estimates(result, result.estimates))
+    if result.output and result.written:
+        rows = result.count if result.two_symbol_count is None else result.two_symbol_count
+        page.append(f"Wrote {plural(rows, 'row')} to {result.output}.")
+    elif result.output:
+        page.append(f"{result.output} was not written, because the list was not finished.")
+    return page
+
+
+def _answer(result: MinimalConfigurations) -> str:
+    name, search = subject(result.target, result.selection), result.search
+    found = plural(result.count, "minimal configuration")
+    if result.complete and not result.count:
+        reason = "no state converges to it" if result.basin == 0 else "none fits the selection"
+        return f"There is no minimal configuration of {name}: {reason}."
+    if result.complete:
+        return f"{name} has exactly {found}{_range(result)}.{_coverage(result)}"
+    if search is None:
+        known = f" The basin has exactly {plural(result.basin, 'state')}." if result.basin else ""
+        return (
+            f"The complete set of minimal configurations of {name} is out of reach within this "
+            f"budget.{known} Add --search to find some of them, each proved."
+        )
+    method = "The SAT search" if search.method == "sat" else "The paper's search"
+    if not result.count:
+        return f"{method} found no minimal configuration of {name}. {_ENDINGS[search.ended]}"
+    proof = "Each is proved to converge and proved minimal"
+    if search.method == "paper":
+        proof = "Each converges, but is minimal for unfolding only"
+    ending = _ENDINGS[search.ended]
+    if result.selection.smallest:
+        ending = "They are the smallest of those that it found."
+    return (
+        f"{method} found {found} of {name}{_range(result)}. {proof}, and there may be others. "
+        f"{ending}{_coverage(result)}"
+    )
+
+
+def _range(result: MinimalConfigurations) -> str:
+    least, most = min(result.sizes), max(result.sizes)
+    return f", of {f'{least} to ' * (least < most)}{enputs(most, result.network)}"
+
+
+def _coverage(result: MinimalConfigurations) -> str:
+    if not result.covered:
+        return ""
+    network = result.network
+    they = "It covers" if result.count == 1 else "They cover"
+    size = f"{'exactly' if result.covered_exact else 'at least'} {plural(result.covered, 'state')}"
+    share = f"{percent(Fraction(result.covered, 1 << len(network.free)))} of {state_space(network)}"
+    if result.basin is None:
+        return f" {they} {size}, a proved lower bound on the basin: {share}."
+    if result.covered == result.basin:
+        return f" {they} the whole basin, {size}: {share}."
+    return f" {they} {size}: {percent(Fraction(result.covered, result.basin))} of the basin."
+
+
+def _sizes(result: MinimalConfigurations) -> Table:
+    held = len(result.network.holds)
+    rows = [
+        [str(size), *[str(size + held)] * bool(held), f"{count:,}"]
+        for size, count in result.sizes.items()
+    ]
+    return Table(["enputs", *["with held"] * bool(held), "MCs"], rows)
+
+
+def _listed(result: MinimalConfigurations) -> Page:
+    page: Page = []
+    total = result.count
+    if result.beta:
+        if result.two_symbol_count is None:
+            return ["The search for two-symbol MCs did not finish."]
+        total = result.two_symbol_count
+        kept = f" that stand for {result.beta} or more of them" if result.beta > 1 else ""
+        page.append(f"They form {plural(total, 'two-symbol MC')}{kept}.")
+    if shown := result.configurations:
+        more = f"The first {len(shown):,}, smallest first (--limit lists more, -o writes all):"
+        page.append(more if len(shown) < total else "Smallest first:")
+        page.append(Verbatim("\n".join(_line(schema, bool(result.beta)) for schema in shown)))
+    return page
+
+
+def _line(schema: Schema, two_symbol: bool) -> str:
+    if not schema.literals and not schema.groups:
+        return "(no enputs: every state converges)"
+    parts = [format_pattern(schema.literals)] * bool(schema.literals)
+    parts += [condition(Schema({}, (group,))) for group in schema.groups]
+    return f"[{plural(schema.size, 'MC')}] " * two_symbol + "; ".join(parts)
+
+
+def _landmarks(result: MinimalConfigurations) -> Page:
+    if result.necessary is None or result.fewest_on is None or result.fewest_off is None:
+        return []
+    which = "covered" if result.selection.narrows else "converging"
+    states = [format_pattern({node: state}) for node, state in result.necessary.items()]
+    necessary = f"Necessary, in every {which} state: {listing(states, _STATES_SHOWN) or 'nothing'}."
+    holds = result.network.holds
+    return [
+        necessary,
+        _extreme(f"Fewest nodes on in a {which} state", result.fewest_on, holds, 1),
+        _extreme(f"Fewest nodes off in a {which} state", result.fewest_off, holds, 0),
+    ]
+
+
+def _extreme(title: str, states: Pattern, holds: Pattern, state: int) -> str:
+    nodes = [node for node in states if states[node] == state]
+    held = list(holds.values()).count(state)
+    names = f" ({listing(nodes, _STATES_SHOWN)})" if nodes else ""
+    return f"{title}: {len(nodes)}{f' + {held} held' * bool(held)}{names}."
+
+
+def _measures(result: MinimalConfigurations) -> Page:
+    if result.n_r is None:
+        return ["The measures n_r, n_e and n_s were not finished."] if result.count else []
+    held = len(result.network.holds)
+    measures = (
+        ("n_r, node redundancy", result.n_r, result.n_r),
+        ("n_e, effective control", result.n_e, None if held else result.n_e),
+        (f"n_e + {held} held", result.n_e_with_held if held else None, result.n_e_with_held),
+        ("n_s, node symmetry", result.n_s, result.n_s),
+    )
+    rows = [
+        [name, *_cells(measure), *_cells(result.relative(relative))]
+        for name, measure, relative in measures
+        if measure
+    ]
+    note = (
+        "The measures are exact means over the covered states, and * divides by all "
+        f"{plural(len(result.network.nodes), 'node')}."
+    )
+    if result.n_s is None and not result.beta and not result.stopped:
+        note += " Add --two-symbol for n_s."
+    return [Table(("measure", "lower", "upper", "lower*", "upper*"), rows), note]
+
+
+def _cells(measure: Bounds | None) -> list[str]:
+    return [f"{float(b):.3f}" for b in (measure.lower, measure.upper)] if measure else ["-", "-"]
+
+
+def _effective_control(result: MinimalConfigurations, estimates: Estimates) -> Estimate:
+    return Estimate(len(result.network.free) - estimates.n_r.mean, estimates.n_r.margin)
+
+
+def _estimates(result: MinimalConfigurations, estimates: Estimates) -> Table:
+    measures = {
+        "n_r, upper": estimates.n_r,
+        "n_e, lower": _effective_control(result, estimates),
+        "n_s, upper": estimates.n_s,
+    }
+    return Table(
+        ("measure", "estimate", "95% interval"),
+        [(name, f"~{e.mean:.3f}", f"± {e.margin:.3f}") for name, e in measures.items()],
+        f"Roulette-wheel estimates, from {SAMPLES} samples of {STATES_PER_SAMPLE:,} states",
+    )
+
+
+def _bounds(measure: Bounds | None) -> Json:
+    return {
+        "lower": None if measure is None else float(measure.lower),
+        "upper": None if measure is None else float(measure.upper),
+    }
+
+
+def _estimates_json(result: MinimalConfigurations, estimates: Estimates) -> Json:
+    def entry(value: Estimate) -> Json:
+        mean, margin = value.mean, value.margin
+        return {"estimate": mean, "interval": [mean - margin, mean + margin]}
+
+    return {
+        "n_r": entry(estimates.n_r),
+        "n_e": entry(_effective_control(result, estimates)),
+        "n_s": entry(estimates.n_s),
+        "power": {f"{node}={state}": entry(e) for (node, state), e in estimates.power.items()},
+    }
+
+
+def _search_json(result: MinimalConfigurations) -> Json | None:
+    if result.search is None:
+        return None
+    search, tolerances = result.search, result.search.tolerances
+    return {
+        "method": search.method,
+        "minimal_for": "unfolding" if tolerances else "convergence",
+        "ended": search.ended,
+        "delta": tolerances and tolerances.delta,
+        "rho": tolerances and tolerances.rho,
+    }
+
+
+def to_json(result: MinimalConfigurations) -> Json:
+    two_symbol = None
+    if result.stand_for is not None:
+        two_symbol = {
+            "beta": result.beta,
+            "count": str(result.two_symbol_count),
+            "stand_for": {str(size): str(count) for size, count in result.stand_for.items()},
+        }
+    return {
+        "target": result.target,
+        "selection": result.selection.text or None,
+        "complete": result.complete,
+        "count": str(result.count),
+        "sizes": {str(size): str(count) for size, count in result.sizes.items()},
+        "covered": str(result.covered),
+        "covered_exact": result.covered_exact,
+        "basin": None if result.basin is None else str(result.basin),
+        "n_r": _bounds(result.n_r),
+        "n_e": _bounds(result.n_e),
+        "n_e_with_held": _bounds(result.n_e_with_held),
+        "n_s": _bounds(result.n_s),
+        "n_r_relative": _bounds(result.relative(result.n_r)),
+        "n_e_relative": _bounds(result.relative(result.n_e_with_held)),
+        "n_s_relative": _bounds(result.relative(result.n_s)),
+        "necessary": result.necessary,
+        "fewest_on": result.fewest_on,
+        "fewest_off": result.fewest_off,
+        "two_symbol": two_symbol,
+        "search": _search_json(result),
+        "estimates": result.estimates and _estimates_json(result, result.estimates),
+        "output": str(result.output) if result.written else None,
+        "configurations": [schema_json(schema) for schema in result.configurations],
+    }

@@ -1,0 +1,98 @@
+"""A verdict in words."""
+
+import shlex
+
+from canalsat.dynamics.verify import Verdict
+from canalsat.network.patterns import format_pattern
+from canalsat.views.dynamics.fates import attractor_json, phrase
+from canalsat.views.page import Json, Page, Verbatim
+from canalsat.views.words import enputs, listing, plural, shorten
+
+
+def describe(verdict: Verdict) -> Page:
+    page: Page = [_answer(verdict)]
+    if verdict.counterexample is not None:
+        page += [_fate(verdict), Verbatim(_spell_state(verdict))]
+    if verdict.converges and verdict.dcm_proves is not None:
+        page.append(
+            "Unfolding the DCM confirms it."
+            if verdict.dcm_proves
+            else "Unfolding the DCM cannot prove it, since unfolding forgets how unknown nodes "
+            "are correlated. Nothing that the DCM derives contradicts the proof."
+        )
+    if verdict.minimality_asked and verdict.converges:
+        page += _minimality(verdict)
+    if verdict.certificate:
+        page += [
+            "The certificate is written. To confirm it without a solver:",
+            Verbatim(f"canalsat check {shlex.quote(str(verdict.certificate))}"),
+        ]
+    elif verdict.certificate_asked:
+        page.append("No certificate was written, since the work did not finish.")
+    return page
+
+
+def _answer(verdict: Verdict) -> str:
+    target = shorten(verdict.target)
+    which = "state"
+    if verdict.start:
+        which = f"state that fits the pattern ({enputs(len(verdict.start), verdict.network)})"
+    in_time = "" if verdict.within is None else f" within {plural(verdict.within, 'step')}"
+    if verdict.converges is None:
+        return f"Undecided: no proof and no counterexample yet that every {which} converges."
+    if not verdict.converges:
+        return f"Refuted: not every {which} converges to {target}{in_time}."
+    if verdict.steps is not None:
+        in_time = f" in {plural(verdict.steps, 'step')}"
+        if len(verdict.start) < len(verdict.network.free):
+            in_time += " at most"
+    return f"Proved: every {which} converges to {target}{in_time}."
+
+
+def _fate(verdict: Verdict) -> str:
+    if verdict.fate is None:
+        return "This initial state does not:"
+    steps, attractor = plural(verdict.fate.steps, "step"), phrase(verdict.fate.attractor)
+    return f"This initial state ends, after {steps}, in {attractor}:"
+
+
+def _spell_state(verdict: Verdict) -> str:
+    on = {node: 1 for node, state in (verdict.counterexample or {}).items() if state}
+    return f"{format_pattern(on)},*=0".lstrip(",")
+
+
+def _minimality(verdict: Verdict) -> Page:
+    if verdict.minimal is None:
+        return ["Minimality is undecided."]
+    if verdict.minimal:
+        return ["It is minimal: each enput has a witness, a state that fails once it is dropped."]
+    at_least = "at least " if verdict.stopped else ""
+    names = [f"{node}={verdict.start[node]}" for node in verdict.redundant]
+    page: Page = [
+        f"It is not minimal: {at_least}{plural(len(names), 'enput')} can be dropped, any one at a "
+        f"time: {listing(names, len(names))}."
+    ]
+    if needed := [f"{node}={verdict.start[node]}" for node in verdict.witnesses]:
+        page.append(f"Needed: {listing(needed, len(needed))}.")
+    return page
+
+
+def to_json(verdict: Verdict) -> Json:
+    fate = verdict.fate
+    body: Json = {
+        "target": verdict.target,
+        "from": verdict.start,
+        "within": verdict.within,
+        "converges": verdict.converges,
+        "steps": verdict.steps,
+        "dcm_proves": verdict.dcm_proves,
+        "counterexample": verdict.counterexample,
+        "fate": fate and {"steps": fate.steps, "attractor": attractor_json(fate.attractor)},
+    }
+    if verdict.minimality_asked:
+        body["minimal"] = verdict.minimal
+        body["redundant"] = list(verdict.redundant)
+        body["witnesses"] = verdict.witnesses
+    if verdict.certificate_asked:
+        body["certificate"] = verdict.certificate and str(verdict.certificate)
+    return body

@@ -1,0 +1,87 @@
+"""Positions for a graph, from the Graphviz that comes inside pygraphviz."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from canalsat.views.figures.parts.sheet import Point
+
+Edge: TypeAlias = tuple[str, str]
+_HALF_GAP = 2.5
+
+
+@dataclass(frozen=True)
+class Route:
+    """The control points of cubic Bézier curves, and the tip of the arrow that follows them."""
+
+    curve: list[Point]
+    tip: Point | None
+
+    def moved(self, right: float, down: float) -> "Route":
+        tip = self.tip and (self.tip[0] + right, self.tip[1] + down)
+        return Route([(x + right, y + down) for x, y in self.curve], tip)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The centre of each vertex and the route of each edge, in a box from (0, 0) to `size`."""
+
+    centres: dict[str, Point]
+    routes: dict[Edge, Route]
+    size: Point
+
+
+def lay_out(
+    sizes: Mapping[str, Point],
+    edges: Sequence[Edge],
+    round_ones: set[str],
+    plain_ends: set[str],
+    aligned: Sequence[str] = (),
+    style: Literal["across", "down", "springs"] = "across",
+) -> Layout:
+    """Layers, with the `aligned` in the first, or springs. Routes go round the vertices.
+
+    Edges into `plain_ends` have no arrow. Graphviz sees only numbers and sizes, never a name.
+    """
+    import pygraphviz
+
+    graph = pygraphviz.AGraph(directed=True, strict=False)
+    graph.graph_attr.update(rankdir="TB" if style == "down" else "LR", nslimit=8, mclimit=2)
+    graph.graph_attr.update(nodesep=0.06 if aligned else 0.11, ranksep=0.42 if aligned else 0.24)
+    graph.node_attr.update(label="", fixedsize="true")
+    graph.edge_attr.update(arrowsize=0.45)
+    numbers = {name: str(number) for number, name in enumerate(sizes)}
+    for name, (across, down) in sizes.items():
+        shape = "ellipse" if name in round_ones else "box"
+        graph.add_node(numbers[name], width=across / 72, height=down / 72, shape=shape)
+    for source, target in edges:
+        head = "none" if target in plain_ends else "normal"
+        graph.add_edge(numbers[source], numbers[target], arrowhead=head)
+    graph.add_subgraph([numbers[name] for name in aligned], rank="source")
+    if style == "springs":
+        graph.graph_attr.update(overlap="vpsc", sep="+9", splines="true")
+        graph.edge_attr.update(len=1.25)
+    graph.layout(prog="neato" if style == "springs" else "dot")
+    left, bottom, right, top = map(float, graph.graph_attr["bb"].split(","))
+
+    def point(text: str) -> Point:
+        x, y = text.split(",")
+        return float(x) - left, top - float(y)
+
+    centres = {name: point(graph.get_node(n).attr["pos"]) for name, n in numbers.items()}
+    routes = {}
+    for source, target in edges:
+        words = (graph.get_edge(numbers[source], numbers[target]).attr["pos"] or "").split()
+        tip = point(words.pop(0)[2:]) if words and words[0].startswith("e,") else None
+        straight = [centres[source]] * 2 + [centres[target]] * 2
+        routes[source, target] = Route([*map(point, words)] or straight, tip)
+    if style == "springs":
+        # neato lays two opposite edges on one line, where the wider would hide the other.
+        for source, target in edges:
+            if source != target and (target, source) in routes:
+                (x, y), (far_x, far_y) = centres[source], centres[target]
+                scale = _HALF_GAP / math.dist((x, y), (far_x, far_y))
+                aside = (far_y - y) * scale, (x - far_x) * scale
+                routes[source, target] = routes[source, target].moved(*aside)
+    return Layout(centres, routes, (right - left, top - bottom))

@@ -1,0 +1,1 @@
+"""Views of the commands that read, check or write whole files."""

@@ -1,0 +1,9 @@
+"""Every command, under its topic: the folder that holds it in `views/` and in `cli/`."""
+
+TOPICS = {
+    "dynamics": ("verify", "basin", "attractors"),
+    "control": ("mcs", "power", "disrupt", "scan"),
+    "canalization": ("schemata", "dcm", "unfold", "modules"),
+    "files": ("report", "check", "regress", "convert", "models"),
+}
+TOPIC_OF = {command: topic for topic, commands in TOPICS.items() for command in commands}

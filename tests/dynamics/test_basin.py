@@ -1,0 +1,159 @@
+import math
+from itertools import chain
+
+import pytest
+from brute import cases, patterns, primes, targets
+from corpus import reference
+from hypothesis import given
+from hypothesis import strategies as st
+from spn_ring import write_ring
+
+import canalsat
+from canalsat.dynamics.query import Query
+from canalsat.dynamics.reduction import stages
+from canalsat.dynamics.synchronous import bounds, frontier, separation
+from canalsat.dynamics.synchronous.basin_bdd import basin_size
+from canalsat.dynamics.synchronous.bounds import Evidence, estimates, lower_bounds, upper_bounds
+from canalsat.dynamics.synchronous.covering import covering_mcs
+from canalsat.dynamics.synchronous.preimages import by_preimages
+from canalsat.engines.bdd import automata
+
+withins = st.none() | st.integers(0, 4)
+
+
+def members(case, found, start):
+    manager, states = found
+    diagram = manager.diagram(states)
+    return [state for state in case.states(start) if diagram.value(state)]
+
+
+@given(st.data(), cases(max_nodes=7), withins)
+def test_count_matches_brute_force(data, case, within):
+    text, inside = data.draw(targets(case))
+    start = data.draw(patterns(case))
+    found = canalsat.basin(case.network, text, from_=start, within=within)
+    assert found.size == len(case.basin(inside, start, within))
+    assert found.space == len(case.states(start))
+
+
+@pytest.mark.parametrize("max_cubes", [0, 2, 30])
+@given(st.data(), cases(max_nodes=8), withins, st.booleans())
+def test_both_methods_find_the_very_states(max_cubes, data, case, within, from_nothing):
+    text, inside = data.draw(targets(case))
+    start = {} if from_nothing else data.draw(patterns(case))
+    target = Query.of(case.network, text).target.condition(case.network)
+    rules = automata(case.network.updates)
+    expected = case.basin(inside, start, within)
+    plain = by_preimages(rules, stages(rules, start), target, within, math.inf)
+    assert members(case, plain, start) == expected
+    del plain  # Else this frame ends in a reference cycle, and dd objects to nodes left in one.
+    unsifted = basin_size(case.network.updates, target, start, within, fixed_order=True)
+    assert unsifted == len(expected)
+    with pytest.MonkeyPatch.context() as patch:
+        # Small networks need small thresholds to reach the simplification, and few samples to
+        # leave some exclusions for the solver to refute.
+        patch.setattr(separation, "_MAX_CUBES", max_cubes)
+        patch.setattr(frontier, "_SMALL_NODES", 0)
+        patch.setattr(frontier, "_SIMPLIFY_GROWTH", 0)
+        patch.setattr(frontier, "_SAMPLES", 4)
+        separator = separation.separate(rules, target, start, within)
+        assert members(case, frontier.by_gates(rules, start, separator), start) == expected
+
+
+def draw_query(data, case, within):
+    """A random query, and the size of its basin by brute force."""
+    text, inside = data.draw(targets(case))
+    start = data.draw(patterns(case))
+    return Query.of(case.network, text, start, within), len(case.basin(inside, start, within))
+
+
+@given(st.data(), cases(max_nodes=6), withins)
+def test_bounds_enclose_the_basin_and_close_in_on_it(data, case, within):
+    query, size = draw_query(data, case, within)
+    known = Evidence()
+    for evidence in chain(upper_bounds(query, 0), lower_bounds(query, 0)):
+        known |= evidence
+        assert known.converging <= size <= query.space - known.failing
+    assert known.converging == size == query.space - known.failing
+
+
+def test_the_estimate_finds_a_known_share():
+    *_, last = estimates(Query.of(canalsat.load("budding-yeast"), "G1"), seed=0)
+    low, high = last.estimate.interval
+    assert low < 1764 / 2048 < high < low + 0.02
+    assert (last.converging, last.failing) == (0, 0)
+
+
+@given(st.data(), cases(max_nodes=7), withins)
+def test_sampled_trajectories_give_true_bounds(data, case, within):
+    query, size = draw_query(data, case, within)
+    known = Evidence()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(bounds, "_SAMPLES", 30)
+        for evidence in chain(estimates(query, 0), bounds.rival_bounds(query, 0)):
+            known |= evidence
+    assert known.converging <= size <= query.space - known.failing
+    assert within is not None or known.converging + known.failing
+
+
+@given(st.data(), cases(max_nodes=5), withins)
+def test_the_search_covers_the_basin_with_primes(data, case, within):
+    text, inside = data.draw(targets(case))
+    target = Query.of(case.network, text).target.condition(case.network)
+    basin = case.basin(inside, within=within)
+    found = list(covering_mcs(case.network.updates, target, within=within))
+    assert all(configuration in primes(case.free, basin) for configuration in found)
+    assert all(any(mc.items() <= state.items() for mc in found) for state in basin)
+
+
+def test_the_wild_type_basin(cli):
+    outcome = cli("basin", "spn", "--to", "wild-type")
+    assert outcome.status == 0
+    assert "6,586,454,929,408" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("within", "size"),
+    [
+        (1, 27_648),
+        (2, 9_870_336),
+        (3, 364_732_416),
+        (6, 1_202_077_573_120),
+        (10, 4_300_867_718_144),
+    ],
+)
+@pytest.mark.needs_cudd
+def test_the_wild_type_basin_by_step(within, size):
+    assert canalsat.basin("spn", "wild-type", within=within).size == size
+
+
+def test_from_counts_only_completions(cli):
+    found = cli("basin", "spn", "--to", "wild-type", "--from", "no-proteins", "--json").json
+    assert (found["lower"], found["upper"], found["space"]) == ("1056", "1056", str(2**20))
+
+
+def test_counts_stay_exact_past_floating_point():
+    network = canalsat.from_rules({"out": " | ".join(f"s{i}" for i in range(80))})
+    assert canalsat.basin(network, "out=1").size == 2 * (2**80 - 1)
+
+
+def test_out_of_time_gives_bounds_and_exit_three(cli, tmp_path):
+    ring = write_ring(12, tmp_path / "ring.bnet")
+    outcome = cli("basin", ring, "--to", "broad-stripe", "--timeout", 1, "--json")
+    found = outcome.json
+    assert (outcome.status, found["exact"], found["stopped"]) == (3, False, "time")
+    assert int(found["lower"]) < int(found["upper"]) <= int(found["space"]) == 2**168
+
+
+@pytest.mark.needs_cudd
+def test_reference_basins(corpus):
+    quick = [
+        query
+        for query in reference("basins", corpus)
+        if "basin" in query and query["reduced_seconds"] < 0.05
+    ]
+    for query in quick:
+        model = corpus / "library" / query["model"]
+        found = canalsat.basin(model, query["to"], hold=query["hold"])
+        assert found.size == int(query["basin"]), query["model"]
+    assert len(quick) > 50
