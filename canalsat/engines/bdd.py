@@ -18,8 +18,23 @@ from canalsat.engines.diagram import Branch, Diagram
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 
+
+def _import_dd(name: str) -> Any:
+    """dd imports NetworkX for one export function, which would double canalsat's start-up time."""
+    if "networkx" in sys.modules or "dd" in sys.modules:
+        return import_module(name)
+    sys.modules["networkx"] = None  # type: ignore[assignment]
+    try:
+        utilities = import_module("dd._utils")
+    finally:
+        del sys.modules["networkx"]
+    vars(utilities)["import_module"] = import_module
+    return import_module(name)
+
+
+_import_dd("dd")
 HAS_CUDD = os.environ.get("CANALSAT_BDD") != "python" and find_spec("dd.cudd") is not None
-_dd: Any = import_module("dd.cudd" if HAS_CUDD else "dd.autoref")
+_dd: Any = _import_dd("dd.cudd" if HAS_CUDD else "dd.autoref")
 if not HAS_CUDD:
     logging.getLogger("canalsat").warning(
         "Note: using pure Python BDDs instead of CUDD. The answers are the same, but slower."
@@ -146,6 +161,31 @@ class Manager:
         coded = {self._code[name]: value for name, value in values.items() if name in self._code}
         result: Bdd = self._dd.let(coded, function) if coded else function
         return result
+
+    def restrict(self, function: Bdd, states: Pattern) -> Bdd:
+        """The function with these states put in."""
+        coded = {self._code[n]: bool(state) for n, state in states.items() if n in self._code}
+        result: Bdd = self._dd.let(coded, function) if coded else function
+        return result
+
+    def exists(self, function: Bdd, names: Iterable[str]) -> Bdd:
+        """True where some states of these variables make the function true."""
+        codes = [self._code[name] for name in names if name in self._code]
+        result: Bdd = self._dd.exist(codes, function) if codes else function
+        return result
+
+    def flip(self, function: Bdd, name: str) -> Bdd:
+        """The same states, each with this variable the other way."""
+        return self.compose(function, {name: ~self.var(name)})
+
+    def pick(self, function: Bdd) -> dict[str, int]:
+        """A partial configuration inside a function that is not false."""
+        states = {}
+        while function != self.true:
+            off, on = cofactors(function)
+            state = states[self._name[str(function.var)]] = int(off == self.false)
+            function = on if state else off
+        return states
 
     def simplify(self, function: Bdd, care: Bdd) -> Bdd:
         """A function, usually a smaller one, that agrees with `function` wherever `care` holds."""
