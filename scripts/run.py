@@ -47,7 +47,7 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["setup"]:
         return 0
     module = ["pytest", "-n", "auto", *arguments[1:]] if developing else ["canalsat", *arguments]
-    command = [str(PYTHON), "-m", *module]
+    command = [str(PYTHON), "-P", "-m", *module]
     if developing:
         os.chdir(ROOT)
     if os.name != "nt":

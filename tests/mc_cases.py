@@ -1,8 +1,7 @@
 """Questions about minimal configurations, and their answers by brute force."""
 
 import brute
-from hypothesis import settings
-from hypothesis import strategies as st
+from hypothesis import settings, strategies as st
 
 FEWER = settings(max_examples=settings().max_examples // 2)
 """For the properties whose every example starts two processes."""

@@ -15,10 +15,11 @@ from contextlib import ExitStack, suppress
 from importlib import import_module
 from typing import Any
 
-import canalsat
 from canalsat.batch.tasks import Outcome, Work, perform
 from canalsat.engines.budget import Budget
+from canalsat.engines.memory import machine_memory
 from canalsat.network.errors import InputError
+from canalsat.network.release import VERSION
 
 _CONNECT_SECONDS = 5
 _CENSUS_SECONDS = 1.0
@@ -30,7 +31,7 @@ def _prepare() -> str:
     """Import what tasks need before any thread forks, and say which canalsat this is."""
     for module in ("numpy", "canalsat.batch.regress", "canalsat.batch.scan"):
         import_module(module)
-    return canalsat.__version__
+    return VERSION
 
 
 def _on_worker(work: bytes, seconds: float, memory: int | None, version: str) -> Outcome:
@@ -43,7 +44,9 @@ def _on_worker(work: bytes, seconds: float, memory: int | None, version: str) ->
         task = worker.state.tasks.get(key)
         return task is None or task.state == "cancelled"
 
-    memory = memory or Budget.of().memory // (os.cpu_count() or 1)
+    # The machine's half is shared among its cores; a worker's limit is per thread already.
+    memory = memory or min(Budget.of().memory, machine_memory() // 2 // (os.cpu_count() or 1))
+
     return perform(pickle.loads(work), seconds, memory, cancelled)
 
 
@@ -100,7 +103,7 @@ class DaskWorkers:
         return client
 
     def _check_versions(self) -> None:
-        wanted = canalsat.__version__
+        wanted = VERSION
         advice = f"Install canalsat[cluster] {wanted} for the scheduler and for every worker."
         try:
             versions = {"the scheduler": self._client.run_on_scheduler(_prepare)}
@@ -145,7 +148,7 @@ class DaskWorkers:
                 done(outcome)
 
         # As bytes, since Dask would otherwise walk through every gate in search of its own keys.
-        arguments = pickle.dumps(work), seconds, self._memory, canalsat.__version__
+        arguments = pickle.dumps(work), seconds, self._memory, VERSION
         try:
             future = self._client.submit(_on_worker, *arguments, pure=False)
         except Exception:

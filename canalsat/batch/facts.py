@@ -6,10 +6,9 @@ nor on the order of lines or inputs, nor on the file's format.
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
 
 from canalsat.batch.baseline import ALL, Fields, Section
-from canalsat.batch.tasks import digest, limits
+from canalsat.batch.tasks import digest
 from canalsat.dynamics.attractors import attractors
 from canalsat.dynamics.basin import basin
 from canalsat.dynamics.fates import name_of
@@ -17,10 +16,12 @@ from canalsat.dynamics.verify import verify
 from canalsat.engines.bdd import automaton
 from canalsat.engines.budget import Budget
 from canalsat.engines.diagram import Diagram
+from canalsat.engines.options import limits
 from canalsat.micro.canalization import first_stop, survey
 from canalsat.micro.measures import Bounds
 from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.model import Claim, Network, Pattern
+from canalsat.network.numbers import digits
 from canalsat.network.patterns import apply_holds, format_pattern, named_patterns
 from canalsat.network.simulator import Simulator
 
@@ -50,8 +51,7 @@ def fingerprint(rule: Diagram) -> str:
 
 
 def decimal(count: int | None) -> str | None:
-    """A count as digits, of which `str` allows only 4,300."""
-    return None if count is None else f"{Decimal(count):f}"
+    return None if count is None else digits(count)
 
 
 def _end(*stopped: Resource | None) -> None:

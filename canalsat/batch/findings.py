@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from typing import Any, Literal, TypeAlias
 
 from canalsat.batch.baseline import ALL, Fields, Record
+from canalsat.network.result import Brief
 
 Kind: TypeAlias = Literal["fault", "failed", "changed", "unreadable", "undecided"]
 KINDS: tuple[Kind, ...] = ("fault", "failed", "changed", "unreadable", "undecided")
@@ -27,7 +28,7 @@ _PARTS_BY_FIELD = {
 
 
 @dataclass(frozen=True)
-class Finding:
+class Finding(Brief):
     """Something about one `part` of a model that is not a plain pass.
 
     `items` are the nodes, attractors or claim concerned. `excused` is whether the baseline

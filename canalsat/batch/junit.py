@@ -43,6 +43,7 @@ def junit_xml(models: Mapping[str, Record], findings: Iterable[Finding]) -> str:
         element.set("tests", str(len(element.findall(".//testcase"))))
         for attribute, tag in _COUNTS.items():
             element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    del root.attrib["skipped"]  # The schema allows it on a suite only.
     indent(root)
     text = _NOT_XML.sub("\ufffd", tostring(root, "unicode"))
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'

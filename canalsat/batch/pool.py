@@ -16,7 +16,8 @@ from typing import Protocol
 from canalsat.batch.journal import Journal
 from canalsat.batch.tasks import Outcome, Task, Work, digest, perform
 from canalsat.engines import progress
-from canalsat.engines.budget import Budget, Memory
+from canalsat.engines.budget import Budget, Memory, interrupted
+from canalsat.engines.processes.interpreter import reusing
 from canalsat.network.errors import InputError
 
 _POLL_SECONDS = 0.1
@@ -64,8 +65,8 @@ def processors() -> int:
 
 
 @dataclass(frozen=True)
-class Options:
-    """The options that `regress` and `scan` share, checked. `budget` is the whole command's."""
+class Staffing:
+    """The options of a command that runs tasks, checked. `budget` is the whole command's."""
 
     budget: Budget
     task_timeout: float | None
@@ -75,19 +76,18 @@ class Options:
 
     @staticmethod
     def of(
-        timeout: float | None,
+        budget: Budget,
         task_timeout: float | None,
         max_memory: Memory,
         workers: int | None,
         scheduler: str | None,
-    ) -> "Options":
-        budget = Budget.of(timeout, max_memory)
+    ) -> "Staffing":
         if task_timeout is not None and not task_timeout > 0:
             raise InputError(f"--task-timeout: {task_timeout} is no time. Give seconds above zero.")
         if workers is not None and workers < 1:
             raise InputError(f"--workers: {workers} workers can do nothing. Give 1 or more.")
         memory = None if max_memory is None else budget.memory
-        return Options(budget, task_timeout, memory, workers, scheduler)
+        return Staffing(budget, task_timeout, memory, workers, scheduler)
 
 
 class Pool:
@@ -138,10 +138,12 @@ class Pool:
                 running[index] = min(tasks[index].seconds, left)
                 workers.start(tasks[index].work, running[index], partial(deliver, index))
             now = tasks[next(iter(running))].label if slots and running else "waiting for a worker"
-            progress.report(f"{len(done):,} of {len(tasks):,} {nouns} done; {now}")
+            text = f"{len(done):,} of {len(tasks):,} {nouns} done; {now}"
+            progress.report(text, len(done), len(tasks))
             with suppress(Empty):
                 index, outcome = inbox.get(timeout=_POLL_SECONDS)
-                cut = running.pop(index) < tasks[index].seconds and outcome.stopped == "time"
+                hurried = running.pop(index) < tasks[index].seconds or interrupted.is_set()
+                cut = hurried and outcome.stopped == "time"
                 self.unfinished |= cut
                 yield index, outcome, not cut
         for index in (*running, *waiting):
@@ -150,20 +152,20 @@ class Pool:
 
 
 @contextmanager
-def open_pool(options: Options, *subject: object) -> Iterator[Pool]:
+def open_pool(staffing: Staffing, *subject: object) -> Iterator[Pool]:
     """A pool for the command that `subject` describes. Its journal goes when all work is done."""
-    count = options.workers or processors()
-    with ExitStack() as stack:
-        local = LocalWorkers(count, options.task_memory or options.budget.memory // count)
+    count = staffing.workers or processors()
+    with reusing(), ExitStack() as stack:
+        local = LocalWorkers(count, staffing.task_memory or staffing.budget.memory // count)
         stack.callback(local.close)
         workers: Workers = local
-        if options.scheduler is not None:
+        if staffing.scheduler is not None:
             from canalsat.batch.cluster import DaskWorkers
 
-            workers = DaskWorkers(options.scheduler, options.task_memory, options.workers)
+            workers = DaskWorkers(staffing.scheduler, staffing.task_memory, staffing.workers)
             stack.callback(workers.close)
-        journal = Journal(digest(*subject, options.task_timeout, options.task_memory))
-        pool = Pool(options.budget, journal, local, workers)
+        journal = Journal(digest(*subject, staffing.task_timeout, staffing.task_memory))
+        pool = Pool(staffing.budget, journal, local, workers)
         try:
             yield pool
         except KeyboardInterrupt:

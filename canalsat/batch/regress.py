@@ -22,13 +22,13 @@ from canalsat.batch.findings import (
     undecided,
 )
 from canalsat.batch.junit import junit_xml
-from canalsat.batch.pool import Options, Pool, open_pool
+from canalsat.batch.pool import Pool, Staffing, open_pool
 from canalsat.batch.tasks import Outcome, Task, Work, digest, network_digest
 from canalsat.engines.budget import Budget, Memory
 from canalsat.formats.loading import load, model_files, pattern_file_of
-from canalsat.network.errors import InputError, Resource
+from canalsat.network.errors import InputError, InternalError, Resource
 from canalsat.network.model import Network
-from canalsat.network.result import Result
+from canalsat.network.result import Judgement
 from canalsat.network.text import write_text
 
 _LONG_SECONDS = 60.0
@@ -40,7 +40,7 @@ _WARNINGS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Regression(Result):
+class Regression(Judgement):
     """The result of `regress`. `models` has each model's record, as a baseline stores it.
 
     `stopped` is set if something is undecided that the baseline, if any, does not excuse.
@@ -48,6 +48,7 @@ class Regression(Result):
     """
 
     command = "regress"
+    _headline = ("folder", "failed", "findings")
     folder: str
     models: Mapping[str, Record] = field(repr=False)
     findings: tuple[Finding, ...]
@@ -64,6 +65,16 @@ class Regression(Result):
     @property
     def failed(self) -> bool:
         return bool(self.of_kind("failed") or self.of_kind("changed"))
+
+    @property
+    def _decided(self) -> bool:
+        """A run that met a fault, or a file that it could not read, has decided nothing."""
+        for finding in self.of_kind("fault"):
+            raise InternalError(f"{finding.model}: {finding.detail}")
+        for finding in self.of_kind("unreadable"):
+            if not finding.excused:
+                raise InputError(finding.detail)
+        return not self.stopped
 
 
 @dataclass
@@ -142,14 +153,15 @@ def regress(
     the comparison, and `junit` the findings as JUnit XML. A bad file or a crash is a finding, not
     an exception.
     """
-    options = Options.of(timeout, task_timeout, max_memory, workers, scheduler)
+    budget = Budget.of(timeout, max_memory)
+    staffing = Staffing.of(budget, task_timeout, max_memory, workers, scheduler)
     baseline = None if against is None else read_baseline(Path(against))
     root = Path(folder)
     paths = model_files(folder)
     if not paths:
         raise InputError(f"{folder}: there is no model in it. Give the folder that holds them.")
     _check_outputs(paths, save, against, junit)
-    with open_pool(options, "regress", str(root.resolve()), seed) as pool:
+    with open_pool(staffing, "regress", str(root.resolve()), seed) as pool:
         models = _read(pool, root, paths, task_timeout)
         for model in models:
             if network := model.reading.value:

@@ -4,19 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from typing import Unpack
 
-from canalsat.batch.pool import Options, open_pool
-from canalsat.batch.tasks import Outcome, Task, digest, limits, network_digest
+from canalsat.batch.pool import Staffing, open_pool
+from canalsat.batch.tasks import Outcome, Task, digest, network_digest
 from canalsat.dynamics.basin import basin
 from canalsat.dynamics.query import Query
-from canalsat.engines.budget import Budget, Memory
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import Budget
+from canalsat.engines.options import DynamicOptions, Setting, analysis, limits
+from canalsat.formats.loading import ModelLike
 from canalsat.formats.writing import Notation, tree
 from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.expression import FALSE, TRUE, Builder, Expression
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike, read_pattern
-from canalsat.network.result import Analysis
+from canalsat.network.result import Analysis, Brief
 from canalsat.network.syntax import quote
 from canalsat.network.targets import TargetLike, parse_target
 
@@ -28,12 +30,13 @@ _QUOTED = Notation(("0", "1"), lambda name, state: "!" * (1 - state) + quote(nam
 
 
 @dataclass(frozen=True)
-class Mutant:
+class Mutant(Brief):
     """With `node` held at `state`, `lower` to `upper` of the `space` states converge.
 
     `node` and `state` are None for the unmutated network. `fault` is the message of a crash.
     """
 
+    _headline = ("node", "state", "share", "exact", "in_target", "arrested")
     node: str | None
     state: int | None
     lower: int
@@ -61,6 +64,7 @@ class Scan(Analysis):
     """The result of `scan`: the exact `mutants` from the smallest share up, then the others."""
 
     command = "scan"
+    _headline = ("target", "mutants")
     target: str
     start: Pattern
     within: int | None
@@ -74,20 +78,17 @@ class Scan(Analysis):
         return tuple(mutant for mutant in (self.unmutated, *self.mutants) if mutant.fault)
 
 
+@analysis()
 def scan(
     model: ModelLike,
     to: TargetLike,
     *,
     from_: PatternLike = None,
     within: int | None = None,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
-    timeout: float | None = None,
     task_timeout: float | None = None,
-    max_memory: Memory = None,
-    seed: int = 0,
+    **options: Unpack[DynamicOptions],
 ) -> Scan:
     """Rank every knock-out and over-expression by the share of states that still converge.
 
@@ -98,13 +99,14 @@ def scan(
     >>> worst.node, worst.state, worst.share
     ('Cln3', 1, Fraction(0, 1))
     """
-    options = Options.of(timeout, task_timeout, max_memory, workers, scheduler)
-    network = prepare(model, hold, no_default_holds)
+    setting = Setting.of(model, options)
+    network, seed, memory = setting.network, setting.seed, options.get("max_memory")
+    staffing = Staffing.of(setting.budget, task_timeout, memory, workers, scheduler)
     query = Query.of(network, to, from_, within)
     if query.target.expression:
         # Parsing put the held nodes' states in, and some of those are about to change.
         query = replace(query, target=parse_target(network.holding({}), to))
-    background = read_pattern(network, hold, "--hold")
+    background = read_pattern(network, options.get("hold"), "--hold")
     mutations: list[Pattern] = [{}]
     mutations += [
         {node: state}
@@ -117,10 +119,10 @@ def scan(
     subject = digest(network_digest(network), target, query.start, within, seed)
     seconds = task_timeout or TASK_SECONDS
     rounds = [seconds]
-    if timeout is not None and seconds > _FIRST_ROUND_SECONDS:
+    if options.get("timeout") is not None and seconds > _FIRST_ROUND_SECONDS:
         rounds.insert(0, _FIRST_ROUND_SECONDS)
     found = [_unknown(query, mutation) for mutation in mutations]
-    with open_pool(options, "scan", subject) as pool:
+    with open_pool(staffing, "scan", subject) as pool:
         for allowed in rounds:
             open_ = [index for index, mutant in enumerate(found) if not mutant.exact]
             tasks = [_task(query, mutations[index], seed, subject, allowed) for index in open_]

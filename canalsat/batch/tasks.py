@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias
 
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget, stream
@@ -43,18 +43,8 @@ class Outcome:
     fault: str | None = None
 
 
-class Limits(TypedDict):
-    timeout: float
-    max_memory: str
-
-
 class _CancelledError(Exception):
     """Nobody waits for the task any longer."""
-
-
-def limits(budget: Budget) -> Limits:
-    """What is left of a budget, as the options of an analysis."""
-    return {"timeout": max(budget.seconds_left, 1e-6), "max_memory": f"{budget.memory / 1024:f}k"}
 
 
 def digest(*parts: object) -> str:
@@ -73,7 +63,7 @@ def perform(work: Work, seconds: float, memory: int, cancelled: Callable[[], boo
     Work that keeps to its budget by itself has a moment longer, to hand over what it has proved.
     """
 
-    def watch(_: str) -> None:
+    def watch(_: progress.Progress) -> None:
         if cancelled():
             raise _CancelledError
 

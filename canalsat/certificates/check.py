@@ -21,7 +21,7 @@ from canalsat.engines.budget import Budget, Memory, run
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
-from canalsat.network.result import Analysis
+from canalsat.network.result import Analysis, Judgement
 from canalsat.network.simulator import Simulator, upstream
 from canalsat.network.text import read_text
 
@@ -29,13 +29,14 @@ _REPORT_EVERY = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Audit(Analysis):
+class Audit(Analysis, Judgement):
     """The result of `check`. `valid` is None if the budget ended first.
 
     `passed` says in words what has been confirmed, and `flaw` why the claim does not follow.
     """
 
     command = "check"
+    _headline = ("valid", "flaw")
     claim: Statement
     valid: bool | None = None
     passed: tuple[str, ...] = ()

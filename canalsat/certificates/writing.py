@@ -4,31 +4,12 @@ from pathlib import Path
 
 from canalsat.certificates import contents as certificate
 from canalsat.certificates.check import FlawError, replay
-from canalsat.certificates.contents import Arrival, Evidence, Statement, TrapHint
+from canalsat.certificates.contents import Evidence, Statement
 from canalsat.certificates.formula import formula_of
-from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.engines import progress
-from canalsat.engines.cnf import Unrolling
 from canalsat.engines.drat import refutation
 from canalsat.formats.readers.bnet import write_verbatim
 from canalsat.network.errors import InternalError
-from canalsat.network.expression import Expression
-from canalsat.network.model import Pattern
-
-
-def arrival_of(prover: Prover) -> Arrival:
-    """The hint behind the proof that the prover has just finished."""
-    trap = prover.trap
-    return Arrival(TrapHint(trap.cubes, trap.window), trap.horizon)
-
-
-def slowest_state(prover: Prover, target: Expression, start: Pattern, steps: int) -> Pattern:
-    """A completion that is still outside the target one step before `steps`."""
-    unrolling = Unrolling(prover.rules, start)
-    state = unrolling.find([-unrolling.holds(target, steps - 1)])
-    if state is None:
-        raise InternalError(f"no completion takes the {steps} steps that were found")
-    return state
 
 
 def files_of(statement: Statement, evidence: Evidence) -> dict[str, str]:

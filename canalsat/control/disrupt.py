@@ -7,19 +7,20 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Real
-from typing import TypeAlias
+from typing import TypeAlias, Unpack
 
 from canalsat.control.ensembles import Ensemble
 from canalsat.control.noise import Chain, Experiment, sample
 from canalsat.dynamics.fates import Attractor, name_of
 from canalsat.dynamics.statistics import wilson_interval
 from canalsat.engines import progress
-from canalsat.engines.budget import Budget, Memory, run
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import run
+from canalsat.engines.options import DynamicOptions, Setting, analysis
+from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InputError
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, named_patterns, parse_pattern, read_pattern
-from canalsat.network.result import Analysis
+from canalsat.network.result import Analysis, Brief
 
 SWEEP = (0.02, *(step / 20 for step in range(1, 20)), 0.98)
 """The paper's 21 noise levels."""
@@ -29,13 +30,14 @@ Cycle: TypeAlias = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Brief):
     """One end of the experiment. `interval` is the 95% Wilson interval if it is an estimate.
 
     The same attractor has the same `number` at every noise level. One without a name differs from
     the pattern `nearest` by `differences`, in which None is a node that cycles.
     """
 
+    _headline = ("name", "probability", "interval")
     number: int
     attractor: Attractor
     probability: float = 0.0
@@ -53,7 +55,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class NoiseLevel:
+class NoiseLevel(Brief):
     """The outcomes at one noise level, the likeliest first. `trials` is None unless sampled."""
 
     noise: float
@@ -74,6 +76,7 @@ class Disruption(Analysis):
     """
 
     command = "disrupt"
+    _headline = ("broken", "steps", "results")
     start: Pattern = field(repr=False)
     intact: Pattern
     broken: Pattern
@@ -82,6 +85,7 @@ class Disruption(Analysis):
     results: tuple[NoiseLevel, ...] = field(default=(), repr=False)
 
 
+@analysis()
 def disrupt(
     model: ModelLike,
     from_: PatternLike,
@@ -91,11 +95,7 @@ def disrupt(
     steps: int = 500,
     trials: int | None = None,
     max_states: int = 250_000,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = None,
-    max_memory: Memory = None,
-    seed: int = 0,
+    **options: Unpack[DynamicOptions],
 ) -> Disruption:
     """Break an enput with probability `noise` at each of steps 0 to `steps`, then let it settle.
 
@@ -106,17 +106,17 @@ def disrupt(
     >>> [(outcome.name, round(outcome.probability, 4)) for outcome in level.outcomes]
     [('broad-stripe', 0.7108), ('wild-type', 0.2892)]
     """
-    budget = Budget.of(timeout, max_memory)
-    network = prepare(model, hold, no_default_holds)
+    setting = Setting.of(model, options)
+    network = setting.network
     levels = _levels(noise)
     sizes = ("--steps", steps, 0), ("--trials", trials, 1), ("--max-states", max_states, 0)
     for option, value, least in sizes:
         if value is not None and value < least:
             raise InputError(f"{option}: {value} is too few. Give {least} or more.")
     experiment = _experiment(network, parse_pattern(network, from_), node, steps)
-    job = partial(_results, network, experiment, levels, trials, max_states, seed)
+    job = partial(_results, network, experiment, levels, trials, max_states, setting.seed)
     nothing: tuple[int | None, tuple[NoiseLevel, ...]] = None, ()
-    (reachable, results), stopped = run(job, budget, nothing)
+    (reachable, results), stopped = run(job, setting.budget, nothing)
     return Disruption(
         network=network,
         start={name: state for name, state in experiment.start.items() if name in network.updates},

@@ -9,17 +9,18 @@ from functools import partial
 from itertools import islice
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, Unpack
 
 from canalsat.control.configurations.csv_file import write_mcs
 from canalsat.control.configurations.family import McSet, Selection, basin_diagram, check_beta
 from canalsat.control.configurations.roulette import Estimates, estimate
 from canalsat.control.configurations.searching import Found, Search, Tolerances, find, growing_union
 from canalsat.dynamics.query import Query
-from canalsat.engines.budget import Budget, Job, Memory, stream
+from canalsat.engines.budget import Budget, Job, stream
 from canalsat.engines.diagram import Diagram
+from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.engines.selections import fewest, implied
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.formats.loading import ModelLike
 from canalsat.micro.measures import Bounds
 from canalsat.micro.schema import Schema
 from canalsat.network.errors import InputError, OutOfBudgetError
@@ -48,6 +49,7 @@ class MinimalConfigurations(Analysis):
     """
 
     command = "mcs"
+    _headline = ("count", "complete", "sizes", "covered", "target")
     target: str
     selection: Selection = field(default_factory=Selection)
     complete: bool = False
@@ -101,6 +103,7 @@ class _Request:
     scratch: Path | None = None
 
 
+@analysis(timeout=60)
 def mcs(
     model: ModelLike,
     to: TargetLike,
@@ -116,11 +119,7 @@ def mcs(
     rho: int | None = None,
     limit: int | Literal["auto"] | None = "auto",
     output: str | PathLike[str] | None = None,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = 60,
-    max_memory: Memory = None,
-    seed: int = 0,
+    **options: Unpack[DynamicOptions],
 ) -> MinimalConfigurations:
     """Find the converging partial configurations from which no state can be dropped.
 
@@ -131,8 +130,8 @@ def mcs(
     >>> found.count, found.sizes, found.covered
     (72, {19: 72}, 1420560433152)
     """
-    budget = Budget.of(timeout, max_memory)
-    query = Query.of(prepare(model, hold, no_default_holds), to)
+    setting = Setting.of(model, options)
+    query = Query.of(setting.network, to)
     selection = Selection.of(query.network, smallest, through, compatible)
     least = check_beta(beta, two_symbol)
     tolerances = Tolerances.of(search, paper_search, delta, rho)
@@ -155,10 +154,14 @@ def mcs(
         if path:
             request = replace(request, scratch=stack.enter_context(replacing(path)))
         if searching:
-            found = find(query, selection, tolerances, most, seed, budget.part(_SEARCH_SHARE))
-            result = _searched(result, request, found, seed, budget, isinstance(limit, int))
+            found = find(
+                query, selection, tolerances, most, setting.seed, setting.budget.part(_SEARCH_SHARE)
+            )
+            result = _searched(
+                result, request, found, setting.seed, setting.budget, isinstance(limit, int)
+            )
         else:
-            result = _completed(result, partial(_exact, request), budget)
+            result = _completed(result, partial(_exact, request), setting.budget)
         if not result.written:
             raise OutOfBudgetError(result.stopped or "time")
     return result

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, Unpack
 
 from canalsat.control.configurations.family import (
     McSet,
@@ -17,9 +17,10 @@ from canalsat.control.configurations.family import (
 from canalsat.dynamics.query import Query
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
-from canalsat.engines.budget import Budget, Memory, run
+from canalsat.engines.budget import run
+from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.engines.selections import implied
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.formats.loading import ModelLike
 from canalsat.micro.schema import Group, Schema
 from canalsat.network.expression import Builder
 from canalsat.network.patterns import PatternLike
@@ -46,6 +47,7 @@ class Power(Analysis):
     """
 
     command = "power"
+    _headline = ("count", "covered", "exact", "target")
     target: str
     selection: Selection = field(default_factory=Selection)
     count: int | None = None
@@ -64,6 +66,7 @@ class Power(Analysis):
         return {enput: grade(share) for enput, share in self.power.items()}
 
 
+@analysis(timeout=60)
 def power(
     model: ModelLike,
     to: TargetLike,
@@ -73,10 +76,7 @@ def power(
     compatible: PatternLike = None,
     two_symbol: bool = False,
     beta: int | None = None,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = 60,
-    max_memory: Memory = None,
+    **options: Unpack[DynamicOptions],
 ) -> Power:
     """Measure how much of the way to a target depends on each enput.
 
@@ -85,12 +85,14 @@ def power(
     >>> power("spn-cell", "I1").power["nhh", 0]
     Fraction(1, 1)
     """
-    budget = Budget.of(timeout, max_memory)
-    query = Query.of(prepare(model, hold, no_default_holds), to)
+    setting = Setting.of(model, options)
+    query = Query.of(setting.network, to)
     selection = Selection.of(query.network, smallest, through, compatible)
     least = check_beta(beta, two_symbol)
     nothing: dict[str, Any] = {}
-    found, stopped = run(partial(_findings, query, selection, two_symbol, least), budget, nothing)
+    found, stopped = run(
+        partial(_findings, query, selection, two_symbol, least), setting.budget, nothing
+    )
     return Power(
         network=query.network,
         target=query.target.text,

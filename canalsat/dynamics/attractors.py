@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Unpack
 
 from canalsat.dynamics.fates import Attractor, name_of
 from canalsat.dynamics.reduction import Rules, core, stages
@@ -12,12 +13,13 @@ from canalsat.dynamics.synchronous.basin_bdd import basin_size
 from canalsat.dynamics.synchronous.cycles import count_cycles, list_cycles
 from canalsat.dynamics.synchronous.enumeration import enumerate_landscape
 from canalsat.engines.bdd import automata
-from canalsat.engines.budget import Budget, Memory, run
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import run
+from canalsat.engines.options import DynamicOptions, Setting, analysis
+from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
-from canalsat.network.patterns import PatternLike, named_patterns
+from canalsat.network.patterns import named_patterns
 from canalsat.network.result import Analysis
 from canalsat.network.simulator import Simulator
 
@@ -36,6 +38,7 @@ class Landscape(Analysis):
     """
 
     command = "attractors"
+    _headline = ("count", "complete", "periods")
     complete: bool
     periods: Mapping[int, int]
     attractors: tuple[Attractor, ...]
@@ -57,16 +60,13 @@ class _Found:
     attractors: tuple[Attractor, ...] = ()
 
 
+@analysis()
 def attractors(
     model: ModelLike,
     *,
     basins: bool = False,
     limit: int = 100,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = None,
-    max_memory: Memory = None,
-    seed: int = 0,
+    **options: Unpack[DynamicOptions],
 ) -> Landscape:
     """Count every attractor and list up to `limit` of them, with `basins` their basins' sizes.
 
@@ -75,11 +75,11 @@ def attractors(
     """
     if limit < 0:
         raise InputError(f"--limit: cannot list {limit} attractors. Give 0 or more.")
-    budget = Budget.of(timeout, max_memory)
-    network = prepare(model, hold, no_default_holds)
-    max_rows = min(_MAX_ROWS, budget.memory // _BYTES_PER_ROW)
-    job = partial(_survey, network, basins, limit, max_rows, seed)
-    found, stopped = run(job, budget, _Found())
+    setting = Setting.of(model, options)
+    network = setting.network
+    max_rows = min(_MAX_ROWS, setting.budget.memory // _BYTES_PER_ROW)
+    job = partial(_survey, network, basins, limit, max_rows, setting.seed)
+    found, stopped = run(job, setting.budget, _Found())
     return Landscape(
         network=network,
         complete=found.complete,

@@ -8,14 +8,16 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from typing import Unpack
 
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.basin_bdd import basin_size
 from canalsat.dynamics.synchronous.bounds import BOUNDING_JOBS, Estimate, Evidence
 from canalsat.engines import progress
 from canalsat.engines.bdd import HAS_CUDD
-from canalsat.engines.budget import Budget, Memory, stream
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import Budget, stream
+from canalsat.engines.options import DynamicOptions, Setting, analysis
+from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
@@ -34,6 +36,7 @@ class Basin(Analysis):
     """
 
     command = "basin"
+    _headline = ("exact", "lower", "upper", "space", "target")
     target: str
     start: Pattern
     within: int | None
@@ -56,32 +59,29 @@ class Basin(Analysis):
         return Fraction(self.lower, self.space) if self.exact else None
 
 
+@analysis(timeout=60)
 def basin(
     model: ModelLike,
     to: TargetLike,
     *,
     from_: PatternLike = None,
     within: int | None = None,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = 60,
-    max_memory: Memory = None,
-    seed: int = 0,
+    **options: Unpack[DynamicOptions],
 ) -> Basin:
     """Count the completions of `from_` that end inside the target and stay there.
 
     >>> basin("spn", "wild-type").size
     6586454929408
     """
-    budget = Budget.of(timeout, max_memory)
-    query = Query.of(prepare(model, hold, no_default_holds), to, from_, within)
-    delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
-    jobs = [partial(_count, query), partial(_bound, query, delay, budget, seed)]
+    setting = Setting.of(model, options)
+    query = Query.of(setting.network, to, from_, within)
+    delay = min(_HEAD_START_SECONDS, setting.budget.seconds_left / 10)
+    jobs = [partial(_count, query), partial(_bound, query, delay, setting.budget, setting.seed)]
     if not HAS_CUDD:
         jobs.append(partial(_count, query, fixed_order=True))
     known, stopped = Evidence(), None
     try:
-        with closing(stream(jobs, budget)) as arriving:
+        with closing(stream(jobs, setting.budget)) as arriving:
             for evidence in arriving:
                 known |= evidence
                 if known.converging + known.failing >= query.space:

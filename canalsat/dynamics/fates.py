@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import named_patterns
+from canalsat.network.result import Brief
 from canalsat.network.simulator import Simulator
 
 _LONGEST_REPLAY = 100_000
 
 
 @dataclass(frozen=True)
-class Attractor:
+class Attractor(Brief):
     """A fixed point or a cycle: its states over the free nodes, in the order visited."""
 
+    _headline = ("name", "period", "basin")
     states: tuple[Pattern, ...]
     name: str | None = None
     basin: int | None = None

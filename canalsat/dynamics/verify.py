@@ -5,28 +5,31 @@ from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from canalsat.certificates.contents import (
     Arrival,
     Evidence,
     Statement,
+    TrapHint,
     check_destination,
     write_folder,
 )
-from canalsat.certificates.writing import arrival_of, files_of, slowest_state
+from canalsat.certificates.writing import files_of
 from canalsat.dynamics.fates import Fate, fate_of
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.cross_check import dcm_proves
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.engines import progress
-from canalsat.engines.budget import Budget, Memory, run
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import run
+from canalsat.engines.cnf import Unrolling
+from canalsat.engines.options import DynamicOptions, Setting, analysis
+from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import Analysis
+from canalsat.network.result import Analysis, Judgement
 from canalsat.network.simulator import Simulator
 from canalsat.network.targets import TargetLike
 
@@ -34,7 +37,7 @@ _RANDOM_TRIES = 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict(Analysis):
+class Verdict(Analysis, Judgement):
     """The result of `verify`. None stands for "not decided" or "not asked".
 
     `witnesses` has, for each enput that is needed, a state that agrees with all the other enputs
@@ -43,6 +46,7 @@ class Verdict(Analysis):
     """
 
     command = "verify"
+    _headline = ("converges", "steps", "minimal", "target")
     target: str
     start: Pattern
     within: int | None = None
@@ -62,7 +66,12 @@ class Verdict(Analysis):
     def failed(self) -> bool:
         return self.converges is False or self.minimal is False
 
+    @property
+    def _decided(self) -> bool:
+        return bool(self.minimal if self.minimality_asked else self.converges)
 
+
+@analysis()
 def verify(
     model: ModelLike,
     to: TargetLike,
@@ -71,11 +80,7 @@ def verify(
     within: int | None = None,
     minimal: bool = False,
     certificate: str | PathLike[str] | None = None,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = None,
-    max_memory: Memory = None,
-    seed: int = 0,
+    **options: Unpack[DynamicOptions],
 ) -> Verdict:
     """Decide whether every completion of `from_` ends inside the target and stays there.
 
@@ -85,13 +90,15 @@ def verify(
     >>> verdict.converges, verdict.steps
     (True, 6)
     """
-    budget = Budget.of(timeout, max_memory)
-    query = Query.of(prepare(model, hold, no_default_holds), to, from_, within)
+    setting = Setting.of(model, options)
+    query = Query.of(setting.network, to, from_, within)
     nothing: dict[str, Any] = {}
     folder = None if certificate is None else Path(certificate)
     if folder:
         check_destination(folder)
-    found, stopped = run(partial(_findings, query, minimal, bool(folder), seed), budget, nothing)
+    found, stopped = run(
+        partial(_findings, query, minimal, bool(folder), setting.seed), setting.budget, nothing
+    )
     if folder and "files" in found:
         write_folder(folder, found.pop("files"))
         found["certificate"] = folder
@@ -176,3 +183,18 @@ def _minimality(query: Query, prover: Prover, found: dict[str, Any]) -> Iterator
         else:
             witnesses[node] = query.complete(escape)
     found |= {"minimal": not found["redundant"], "witnesses": witnesses}
+
+
+def arrival_of(prover: Prover) -> Arrival:
+    """The hint behind the proof that the prover has just finished."""
+    trap = prover.trap
+    return Arrival(TrapHint(trap.cubes, trap.window), trap.horizon)
+
+
+def slowest_state(prover: Prover, target: Expression, start: Pattern, steps: int) -> Pattern:
+    """A completion that is still outside the target one step before `steps`."""
+    unrolling = Unrolling(prover.rules, start)
+    state = unrolling.find([-unrolling.holds(target, steps - 1)])
+    if state is None:
+        raise InternalError(f"no completion takes the {steps} steps that were found")
+    return state

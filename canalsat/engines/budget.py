@@ -8,17 +8,17 @@ when the budget ends, so whatever was proved by then survives.
 import math
 import re
 import sys
+import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
-from typing import TypeAlias, TypeVar
-
-import psutil
+from typing import Generic, TypeAlias, TypeVar
 
 from canalsat.engines import progress
-from canalsat.engines.child import FORKS, Child, Message
+from canalsat.engines.child import Child, Message
+from canalsat.engines.memory import available_memory
 from canalsat.network.errors import InputError, InternalError, OutOfBudgetError, Resource
 
 T = TypeVar("T")
@@ -32,6 +32,9 @@ _POLL_SECONDS = 0.02
 _INTERPRETER_BYTES = 64 * 2**20
 _UNITS = {"k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 
+interrupted = threading.Event()
+"""While this is set every budget has run out, so analyses return what they have proved."""
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -42,14 +45,14 @@ class Budget:
 
     @staticmethod
     def of(timeout: float | None = None, max_memory: Memory = None) -> "Budget":
-        """Start the clock. By default there is no deadline, and half of the machine's memory."""
+        """Start the clock. By default there is no deadline, and half of what memory there is."""
         if timeout is not None and not timeout > 0:
             raise InputError(f"--timeout: {timeout} is no time. Give seconds above zero.")
         return Budget(time.monotonic() + (timeout or math.inf), _bytes(max_memory))
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return 0.0 if interrupted.is_set() else max(0.0, self.deadline - time.monotonic())
 
     def part(self, share: float = 1.0, at_most: float = math.inf) -> "Budget":
         """A budget that ends after a share of the time left, or after `at_most` seconds."""
@@ -58,40 +61,44 @@ class Budget:
 
 def _bytes(limit: Memory) -> int:
     if limit is None:
-        return psutil.virtual_memory().total // 2
+        return available_memory() // 2
     match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?b?)?", str(limit).strip().lower())
     if not match or not float(match[1]):
         raise InputError(f"--max-memory: cannot read {limit!r}. Give a size such as 500MB or 4GB.")
     return int(float(match[1]) * _UNITS[match[2] or "m"])
 
 
-def stream(jobs: Sequence[Job[T]], budget: Budget) -> Generator[T, None, None]:
+@dataclass(frozen=True)
+class After(Generic[T]):
+    """A job that starts late, so that it costs nothing where another is quick."""
+
+    seconds: float
+    job: Job[T]
+
+
+def stream(jobs: Sequence[Job[T] | After[T]], budget: Budget) -> Generator[T, None, None]:
     """Run the jobs side by side and yield their results as they come.
 
     Raises `OutOfBudgetError` at the end if any job was cut short. When together they use too much
     memory, the largest is dropped and the others go on. Close the generator to stop early.
     """
     inbox: SimpleQueue[Message] = SimpleQueue()
+    waiting = [job if isinstance(job, After) else After(0, job) for job in jobs]
+    waiting.sort(key=lambda later: later.seconds)
     running: list[Child] = []
-    # A fork shares its parent's pages, which in a notebook may be gigabytes. Of those, only an
-    # interpreter's worth counts, and only once.
-    shared = psutil.Process().memory_info().rss if FORKS else 0
-    room = budget.memory - min(shared, _INTERPRETER_BYTES)
     short_of_memory = False
-    next_poll = time.monotonic() + _POLL_SECONDS
+    started = time.monotonic()
+    next_poll = started + _POLL_SECONDS
     try:
-        running.extend(Child(job) for job in jobs)
-        for child in running:
-            child.forward(inbox)
-        while running:
+        while running or waiting:
             if not budget.seconds_left:
                 raise OutOfBudgetError("time")
+            while waiting and (not running or time.monotonic() >= started + waiting[0].seconds):
+                running.append(Child(waiting.pop(0).job, inbox))
             if time.monotonic() >= next_poll:
                 next_poll = time.monotonic() + _POLL_SECONDS
-                progress.report("")
-                used = {child: max(0, child.memory() - shared) for child in running}
-                if sum(used.values()) > room:
-                    largest = max(used, key=used.__getitem__)
+                progress.report()
+                if largest := _too_large(running, budget):
                     largest.end()
                     running.remove(largest)
                     short_of_memory = True
@@ -102,14 +109,14 @@ def stream(jobs: Sequence[Job[T]], budget: Budget) -> Generator[T, None, None]:
             if kind == "value":
                 yield payload
             elif kind == "progress":
-                progress.report(payload)
+                progress.report(*payload)
             elif kind == "error":
                 raise payload
             elif child in running:
+                if kind == "died":
+                    _require_starved(child.own_status(), payload)
                 child.end()
                 running.remove(child)
-                if kind == "died" and not _starved(child):
-                    raise InternalError(f"the solver process ended with status {child.status}")
                 short_of_memory |= kind != "done"
     finally:
         for child in running:
@@ -118,15 +125,25 @@ def stream(jobs: Sequence[Job[T]], budget: Budget) -> Generator[T, None, None]:
         raise OutOfBudgetError("memory")
 
 
-def _starved(child: Child) -> bool:
-    """Whether the system, and not a fault, ended a child: its memory killer or `ulimit -v`."""
-    if sys.platform == "win32":
-        return False
-    import resource
-    import signal
+def _too_large(running: Sequence[Child], budget: Budget) -> Child | None:
+    """Of the pages that forks share, only an interpreter's worth counts, and only once."""
+    used = {child: child.memory() for child in running}
+    shared = min(max(child.inherited for child in running), _INTERPRETER_BYTES)
+    return max(used, key=used.__getitem__) if shared + sum(used.values()) > budget.memory else None
 
-    limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
-    return limited or child.status == -signal.SIGKILL
+
+def _require_starved(status: int | None, symptom: Exception) -> None:
+    """It is a fault unless the system ended the child: its memory killer, or `ulimit -v`."""
+    if status is None:
+        raise InternalError(f"the solver process broke off its answer ({symptom!r})")
+    if sys.platform != "win32":
+        import resource
+        import signal
+
+        limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+        if limited or status == -signal.SIGKILL:
+            return
+    raise InternalError(f"the solver process ended with status {status}")
 
 
 def run(job: Job[T], budget: Budget, start: T) -> tuple[T, Resource | None]:

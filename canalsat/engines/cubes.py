@@ -152,7 +152,9 @@ class Cubes:
         if top >= level:
             return self.split(family, level)
         if (family, level) not in self._having:
-            parts = zip(*(self.having(part, level) for part in (off, on, wild)), strict=True)
+            # No generator may recurse here: that takes C stack, which Python 3.12 rations.
+            below = self.having(off, level), self.having(on, level), self.having(wild, level)
+            parts = zip(*below, strict=True)
             zero, one, free = (self.make(top, *part) for part in parts)
             self._having[family, level] = zero, one, free
         return self._having[family, level]

@@ -1,20 +1,33 @@
-"""A line of progress from deep in an analysis to whoever is listening, if anyone is."""
+"""Progress from deep in an analysis to whoever is listening, if anyone is."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+class Progress(NamedTuple):
+    """What is going on, and how far it has got. Whatever is empty stands as it was.
+
+    `advice` is for a person who has been waiting long.
+    """
+
+    text: str = ""
+    done: int = 0
+    total: int | None = None
+    advice: str = ""
 
 
-def report(text: str) -> None:
-    """Say what is going on. The empty text means that the last one still stands."""
+_listener: ContextVar[Callable[[Progress], None] | None] = ContextVar("listener", default=None)
+
+
+def report(text: str = "", done: int = 0, total: int | None = None, advice: str = "") -> None:
     if listener := _listener.get():
-        listener(text)
+        listener(Progress(text, done, total, advice))
 
 
 @contextmanager
-def listening(listener: Callable[[str], None] | None) -> Iterator[None]:
+def listening(listener: Callable[[Progress], None] | None) -> Iterator[None]:
     token = _listener.set(listener)
     try:
         yield

@@ -20,8 +20,9 @@ def _agreeing(
 ) -> Family:
     if family not in known:
         level, off, on, wild = cubes.nodes[family]
-        parts = (EMPTY if states[level] == 1 else off, EMPTY if states[level] == 0 else on, wild)
-        known[family] = cubes.make(level, *[_agreeing(cubes, p, states, known) for p in parts])
+        off = EMPTY if states[level] == 1 else _agreeing(cubes, off, states, known)
+        on = EMPTY if states[level] == 0 else _agreeing(cubes, on, states, known)
+        known[family] = cubes.make(level, off, on, _agreeing(cubes, wild, states, known))
     return known[family]
 
 

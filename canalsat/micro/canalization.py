@@ -6,21 +6,21 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from math import fsum
-from typing import Any, ClassVar, Literal, TypeAlias, get_args
+from typing import Any, ClassVar, Literal, TypeAlias, Unpack, get_args
 
 from canalsat.engines import progress
 from canalsat.engines.bdd import automaton
-from canalsat.engines.budget import Budget, Memory, stream
+from canalsat.engines.budget import Budget, stream
 from canalsat.engines.diagram import Diagram
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.options import Options, Setting, analysis
+from canalsat.formats.loading import ModelLike
 from canalsat.micro.automaton import TABLE_INPUTS, Automaton, DiagramAutomaton, analyse, numbered
 from canalsat.micro.measures import Bounds
 from canalsat.micro.schema import Group, Schema
 from canalsat.network.errors import InputError, OutOfBudgetError, Resource
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
-from canalsat.network.patterns import PatternLike
-from canalsat.network.result import Analysis
+from canalsat.network.result import Analysis, Brief
 
 Stage: TypeAlias = Literal["primes", "wildcards", "symmetry", "effectiveness"]
 """Counting primes with k_r; listing them; two-symbol schemata with k_s; edges with the means."""
@@ -30,13 +30,14 @@ _SHORTEST_TURN_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
-class Canalization:
+class Canalization(Brief):
     """What is known of one node's rule. Pairs are indexed by the state that it goes to.
 
     `wildcard_schemata` and `schemata` list the first few of `primes` and `schema_counts`. What is
     None was not finished, and `stopped` says what ran out.
     """
 
+    _headline = ("name", "k", "primes", "canalization_class")
     name: str
     inputs: tuple[str, ...]
     primes: tuple[int, int] | None = None
@@ -94,15 +95,13 @@ class Schemata(Analysis):
         return {node.name: node for node in self.nodes}[name]
 
 
+@analysis(timeout=60)
 def schemata(
     model: ModelLike,
     nodes: str | Iterable[str] = (),
     *,
     limit: int = LISTED,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = 60,
-    max_memory: Memory = None,
+    **options: Unpack[Options],
 ) -> Schemata:
     """The wildcard and two-symbol schemata of `nodes`, or of every rule, and their measures.
 
@@ -112,13 +111,13 @@ def schemata(
     >>> float(schemata("spn-cell", "wg")["wg"].k_s.upper)
     2.25
     """
-    budget = Budget.of(timeout, max_memory)
+    setting = Setting.of(model, options)
     if limit < 0:
         raise InputError(f"--limit: cannot list {limit} schemata. Give 0 or more.")
-    network = prepare(model, hold, no_default_holds)
+    network = setting.network
     named = [network.require(n, "NODE") for n in ([nodes] if isinstance(nodes, str) else nodes)]
     chosen = named or [node for node in network.nodes if node in network.rules]
-    found = survey({node: network.rule(node) for node in chosen}, STAGES, limit, budget)
+    found = survey({node: network.rule(node) for node in chosen}, STAGES, limit, setting.budget)
     return Schemata(network=network, nodes=found, named=bool(named), stopped=first_stop(found))
 
 

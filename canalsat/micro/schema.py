@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, product
 from math import comb, prod
 
+from canalsat.network.errors import InputError
 from canalsat.network.model import Pattern
 
 
@@ -53,6 +54,13 @@ class Schema:
         """The wildcard schemata that it stands for."""
         for parts in product(*(group.primes() for group in self.groups)):
             yield {node: state for part in (self.literals, *parts) for node, state in part.items()}
+
+    def as_pattern(self) -> Pattern:
+        if self.groups:
+            raise InputError(
+                "A two-symbol schema stands for several patterns. Give one of its `primes()`."
+            )
+        return self.literals
 
     def renamed(self, names: Mapping[str, str]) -> "Schema":
         return Schema(

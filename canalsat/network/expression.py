@@ -60,19 +60,21 @@ class Expression:
             wires += (value, ~value)
         # Dead intermediate values fill memory as arrays, and as BDDs they slow reordering tenfold.
         last_reader = self._last_readers() if len(self.gates) > _MANY_GATES else None
-        for gate in self.gates:
+        for number, gate in enumerate(self.gates):
             value = wires[gate[0]]
             for operand in gate[1:]:
                 value = value & wires[operand]
             wires += (value, ~value)
             if last_reader:
                 for operand in gate:
-                    if last_reader[operand >> 1] is gate:
+                    if last_reader[operand >> 1] == number:
                         wires[operand] = wires[operand ^ 1] = false
         return wires[self.root]
 
-    def _last_readers(self) -> dict[int, tuple[Wire, ...]]:
-        return {operand >> 1: gate for gate in self.gates for operand in gate}
+    def _last_readers(self) -> dict[int, int]:
+        """For each pair of wires, the last gate to read it. The root is read after them all."""
+        gates = enumerate((*self.gates, (self.root,)))
+        return {operand >> 1: number for number, gate in gates for operand in gate}
 
     def __call__(self, state: Mapping[str, int]) -> int:
         """The value, 0 or 1, in a state that gives every input."""

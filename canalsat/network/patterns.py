@@ -6,19 +6,27 @@ model's own names instead, and has to have exactly one reading.
 
 import heapq
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar, cast
 
-from canalsat.network.errors import InputError, suggest
+from canalsat.network.errors import InputError, suggest, warn
 from canalsat.network.model import NamedPattern, Network, Pattern
-from canalsat.network.syntax import QUOTED, Spellings, unquote
-from canalsat.network.syntax import quote as quote
+from canalsat.network.syntax import QUOTED, Spellings, quote as quote, unquote
 from canalsat.network.text import Source, brief, read_source, tidy
 
-PatternLike: TypeAlias = str | Mapping[str, int] | None
-"""A pattern as the API takes it: command-line text, or a mapping from node to state."""
 
+class HasPattern(Protocol):
+    """A result that can stand for a pattern, such as a minimal configuration."""
+
+    def as_pattern(self) -> Pattern: ...
+
+
+OnePattern: TypeAlias = str | Mapping[str, int] | HasPattern | None
+PatternLike: TypeAlias = OnePattern | Sequence[OnePattern]
+"""A pattern as the API takes it: text, a mapping from node to state, a result, or several."""
+
+T = TypeVar("T")
 STATES = {"0": 0, "off": 0, "false": 0, "1": 1, "on": 1, "true": 1}
 
 _STATE = rf"""["']?(?P<state>(?i:{"|".join(STATES)}))["']?(?=[\s,;#]|$)"""
@@ -196,7 +204,14 @@ def _mapping_items(network: Network, pairs: list[tuple[str, object]], where: str
     return items
 
 
-def _items(network: Network, pattern: PatternLike, where: str, folder: Path) -> list[_Item]:
+def several(given: T | Sequence[T]) -> list[T]:
+    """An option that may be repeated, as a list."""
+    return list(given) if isinstance(given, list | tuple) else [cast(T, given)]
+
+
+def _items(network: Network, pattern: OnePattern, where: str, folder: Path) -> list[_Item]:
+    if hasattr(pattern, "as_pattern"):
+        pattern = cast(HasPattern, pattern).as_pattern()
     if pattern is None or isinstance(pattern, Mapping):
         return _mapping_items(network, list((pattern or {}).items()), where)
     if not isinstance(pattern, str):
@@ -226,12 +241,13 @@ def read_pattern(
 ) -> NamedPattern:
     """Parse a pattern without regard to holds. States given outright override stored names.
 
-    The path of an `@FILE` starts from `folder`.
+    Several patterns read as one. The path of an `@FILE` starts from `folder`.
     """
     given: dict[str | None, int] = {}
     stored: dict[str, int] = {}
     rest: dict[str, int] = {}
-    for name, state in _items(network, pattern, where, folder):
+    parts: list[OnePattern] = several(pattern)
+    for name, state in (item for part in parts for item in _items(network, part, where, folder)):
         if state is None:
             named = network.patterns[name or ""]
             stored |= named.states
@@ -275,10 +291,25 @@ def parse_state(network: Network, pattern: PatternLike, where: str) -> Pattern:
     return state
 
 
+def read_holds(network: Network, hold: PatternLike) -> NamedPattern:
+    """Each of several patterns overrides those before it, with a warning, but `*` yields."""
+    states: dict[str, int] = {}
+    rest: dict[str, int] = {}
+    parts: list[OnePattern] = several(hold)
+    for part in parts:
+        named = read_pattern(network, part, "--hold")
+        if changed := {n: s for n, s in named.states.items() if states.get(n, s) != s}:
+            warn(f"--hold: {format_pattern(changed)} overrides the earlier --hold.")
+        if any(rest.get(n, s) != s and n not in states for n, s in named.rest.items()):
+            warn("--hold: the first * stands, and the later one sets nothing.")
+        states, rest = states | dict(named.states), dict(named.rest) | rest
+    return NamedPattern(states, rest)
+
+
 def apply_holds(network: Network, hold: PatternLike, no_default_holds: bool = False) -> Network:
     """The network with `hold` on top of its own holds, or in place of them."""
     base = network.holding({}) if no_default_holds else network
-    named = read_pattern(base, hold, "--hold")
+    named = read_holds(base, hold)
     return base.holding({**named.rest, **base.holds, **named.states})
 
 
@@ -299,3 +330,10 @@ def compatible(first: Pattern, second: Pattern) -> bool:
 def format_pattern(pattern: Pattern) -> str:
     """The text that `parse_pattern` reads back as the same states."""
     return ",".join(f"{quote(node)}={state}" for node, state in pattern.items())
+
+
+def spellings(pattern: PatternLike) -> list[str]:
+    """The text of each pattern that was given, for a command line that repeats it."""
+    parts: list[OnePattern] = several(pattern)
+    states = (p if p is None or isinstance(p, str | Mapping) else p.as_pattern() for p in parts)
+    return [part if isinstance(part, str) else format_pattern(part) for part in states if part]

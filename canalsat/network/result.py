@@ -1,15 +1,62 @@
 """What all results have in common."""
 
-from dataclasses import dataclass, field
-from typing import ClassVar
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from importlib import import_module
+from itertools import accumulate
+from types import ModuleType
+from typing import Any, ClassVar
 
-import canalsat
-from canalsat.network.errors import Resource
+from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.model import Network
+from canalsat.network.numbers import READABLE, readable
+
+_LONGEST_REPR, _LONGEST_VALUE = 150, 40
+
+
+def figures() -> ModuleType:
+    """Views depend on analyses. This and `_repr_html_` are the only ways back, on first use."""
+    return import_module("canalsat.views.figures.saving")
+
+
+class Brief:
+    """A dataclass whose `repr` is a line or two, however large its values are."""
+
+    _headline: ClassVar[tuple[str, ...]] = ()
+    """The attributes to show. By default, the fields that are set."""
+
+    def __init_subclass__(cls) -> None:
+        # `dataclass` keeps a method that it finds on the class itself.
+        cls.__repr__ = Brief.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        own = [f.name for f in fields(self) if f.repr]  # type: ignore[arg-type]
+        names = [*self._headline, "stopped"] if self._headline else own
+        values = ((name, getattr(self, name, None)) for name in names)
+        parts = [f"{name}={_brief(value)}" for name, value in values if value is not None]
+        room = _LONGEST_REPR - len(type(self).__name__)
+        fitting = sum(end <= room for end in accumulate(len(part) + 2 for part in parts))
+        shown = parts[:fitting] + ["..."] * (fitting < len(parts))
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _brief(value: Any) -> str:
+    if type(value) is int and value >= READABLE:
+        return readable(value)
+    if isinstance(value, Fraction):
+        return f"{float(value):.4g}"
+    if isinstance(value, Mapping | tuple | list):
+        items = value.values() if isinstance(value, Mapping) else value
+        small = all(isinstance(x, str) or (type(x) is int and x < READABLE) for x in items)
+        if not small or len(repr(value)) > _LONGEST_VALUE:
+            return f"<{len(value):,} item{'s' * (len(value) > 1)}>"
+    text = repr(value)
+    return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 4]}...{text[-1]}"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Brief):
     """The answer of one command.
 
     `stopped` is what ran out, if anything did; the other fields then hold what was proved so far.
@@ -24,9 +71,21 @@ class Result:
         return False
 
     def _repr_html_(self) -> str:
-        # Jupyter looks for this method. Going through the package's public face keeps analyses
-        # from depending on views.
-        return canalsat.to_html(self)
+        return str(import_module("canalsat.views.html").to_html(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Judgement(Result):
+    """A result that tests a claim. It is as true as that claim; if undecided, `bool` raises."""
+
+    @property
+    def _decided(self) -> bool:
+        return not self.stopped
+
+    def __bool__(self) -> bool:
+        if self.failed or self._decided:
+            return not self.failed
+        raise OutOfBudgetError(self.stopped or "time", "The claim is neither proved nor refuted.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,16 +6,16 @@ from functools import partial
 from itertools import accumulate
 from os import PathLike
 from pathlib import Path
-from typing import ClassVar, Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias, Unpack
 
-import canalsat
-from canalsat.engines.budget import Budget, Memory, run
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import run
+from canalsat.engines.options import Options, Setting, analysis
+from canalsat.formats.loading import ModelLike
 from canalsat.micro.canalization import Canalization, Stage, first_stop, survey
 from canalsat.network.errors import InputError, OutOfBudgetError
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, parse_pattern
-from canalsat.network.result import Analysis
+from canalsat.network.result import Analysis, figures
 from canalsat.network.text import write_text
 from canalsat.threshold import wiring
 from canalsat.threshold.graph_files import GRAPH_SUFFIXES, graph_text
@@ -46,6 +46,7 @@ class Map(Analysis):
     output: Path | None = None
 
 
+@analysis(timeout=60)
 def dcm(
     model: ModelLike,
     *,
@@ -54,10 +55,7 @@ def dcm(
     mcculloch_pitts: bool = False,
     effective: bool = False,
     output: str | PathLike[str] | None = None,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = 60,
-    max_memory: Memory = None,
+    **options: Unpack[Options],
 ) -> Map:
     """The dynamics canalization map of a network, or the canalizing map of one `node`.
 
@@ -68,7 +66,7 @@ def dcm(
     >>> [graph.nodes[unit]["threshold"] for unit in graph.predecessors("x=1")]
     [4]
     """
-    budget = Budget.of(timeout, max_memory)
+    setting = Setting.of(model, options)
     if effective and (mcculloch_pitts or highlight):
         other = "--mcculloch-pitts" if mcculloch_pitts else "--highlight"
         raise InputError(
@@ -79,13 +77,13 @@ def dcm(
         raise InputError(
             f"{path}: unknown kind of file. End the name in .dot, .graphml, .svg, .png or .pdf."
         )
-    network = prepare(model, hold, no_default_holds)
+    network = setting.network
     if node is not None:
         network.require(node, "--node")
     seeds = parse_pattern(network, highlight, "--highlight") if highlight else None
     module = stopped = None
     if seeds is not None:
-        module, stopped = run(partial(_module, network, seeds), budget.part(0.5), module)
+        module, stopped = run(partial(_module, network, seeds), setting.budget.part(0.5), module)
 
     import networkx as nx
 
@@ -101,35 +99,33 @@ def dcm(
         stopped=stopped,
     )
     wired = [node] if node is not None else [n for n in network.free if n in network.rules]
-    room = budget.memory // _BYTES_PER_FIBRE
+    room = setting.budget.memory // _BYTES_PER_FIBRE
     stage: Stage = "effectiveness" if effective else "symmetry"
-    found = survey({name: network.rule(name) for name in wired}, [stage], room, budget.part(0.8))
-    built, stopped = run(partial(_build, start, found, room), budget, None)
+    found = survey(
+        {name: network.rule(name) for name in wired}, [stage], room, setting.budget.part(0.8)
+    )
+    built, stopped = run(partial(_build, start, found, room), setting.budget, None)
     if built is None:
         raise OutOfBudgetError(stopped or "time")
     result = replace(built[0], network=network, stopped=stopped or built[0].stopped)
     if path and built[1]:
         write_text(path, built[1])
     elif path:
-        canalsat.plot(result, path)
+        figures().plot(result, path)
     return result
 
 
+@analysis(timeout=60)
 def effective_graph(
     model: ModelLike,
-    *,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = 60,
-    max_memory: Memory = None,
+    **options: Unpack[Options],
 ) -> Graph:
     """The interaction graph, with each edge's effectiveness as its `weight`.
 
     >>> effective_graph("spn-cell").edges["nWG", "en"]["weight"]
     0.625
     """
-    network = prepare(model, hold, no_default_holds)
-    result = dcm(network, effective=True, timeout=timeout, max_memory=max_memory)
+    result = dcm(model, effective=True, **options)
     if result.stopped:
         raise OutOfBudgetError(result.stopped)
     return result.graph

@@ -10,22 +10,22 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from itertools import chain
 from operator import and_
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Unpack
 
 from canalsat.engines import progress
-from canalsat.engines.budget import Budget, Memory, run
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import run
+from canalsat.engines.options import Options, Setting, analysis
+from canalsat.formats.loading import ModelLike
 from canalsat.micro.tallies import members
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
-from canalsat.network.patterns import PatternLike
-from canalsat.network.result import Analysis
+from canalsat.network.result import Analysis, Brief
 from canalsat.threshold.map import Dcm, Signals
 
 
 @dataclass(frozen=True)
-class Module:
+class Module(Brief):
     """Holding any one of the patterns in `seeds` settles `states`, whatever else is true."""
 
     seeds: tuple[Pattern, ...]
@@ -46,26 +46,26 @@ class Modules(Analysis):
     modules: tuple[Module, ...] = ()
 
 
+@analysis()
 def modules(
     model: ModelLike,
     *,
     seeds: int = 2,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = None,
-    max_memory: Memory = None,
+    **options: Unpack[Options],
 ) -> Modules:
     """The pathway modules of up to `seeds` seed states: fewest seeds first, then largest first.
 
     >>> modules("spn-cell").modules[1].seeds
     ({'SLP': 1}, {'nWG': 0})
     """
-    budget = Budget.of(timeout, max_memory)
+    setting = Setting.of(model, options)
     if seeds < 1:
-        raise InputError(f"--seeds: a module needs a seed, so {seeds} is too few. Give 1 or more.")
-    network = prepare(model, hold, no_default_holds)
+        raise InputError(
+            f"--seeds: a module needs a setting.seed, so {seeds} is too few. Give 1 or more."
+        )
+    network = setting.network
     start = Modules(network=network, seeds=seeds)
-    result, stopped = run(partial(_search, start), budget, start)
+    result, stopped = run(partial(_search, start), setting.budget, start)
     return replace(result, network=network, stopped=stopped)
 
 

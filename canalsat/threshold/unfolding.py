@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, Unpack
 
-from canalsat.engines.budget import Budget, Memory, stream
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import stream
+from canalsat.engines.options import Options, Setting, analysis
+from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
@@ -43,14 +44,11 @@ class Unfolding(Analysis):
         return max(late, default=0)
 
 
+@analysis()
 def unfold(
     model: ModelLike,
     from_: PatternLike = None,
-    *,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = None,
-    max_memory: Memory = None,
+    **options: Unpack[Options],
 ) -> Unfolding:
     """Fire the DCM from a partial configuration until it repeats.
 
@@ -59,15 +57,15 @@ def unfold(
     >>> unfold("spn-cell", "SLP=0,nWG=1,nhh=1").patterns
     ('I3',)
     """
-    budget = Budget.of(timeout, max_memory)
-    network = prepare(model, hold, no_default_holds)
+    setting = Setting.of(model, options)
+    network = setting.network
     start = parse_pattern(network, from_)
     steps: list[Pattern] = []
     repeats = None
     stopped: Resource | None = None
-    room = budget.memory // _BYTES_PER_STATE
+    room = setting.budget.memory // _BYTES_PER_STATE
     try:
-        with closing(stream([partial(_walk, network.updates, start)], budget)) as results:
+        with closing(stream([partial(_walk, network.updates, start)], setting.budget)) as results:
             for known, index in results:
                 steps.append(known)
                 repeats = index

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import pytest
 from brute import Case, cases, rows, rule_of
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import canalsat
 from canalsat.batch import cross_validation, facts

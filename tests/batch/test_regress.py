@@ -9,8 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 import canalsat
-from canalsat.batch import facts
-from canalsat.batch import regress as module
+from canalsat.batch import facts, regress as module
 from canalsat.batch.baseline import read_baseline
 from canalsat.threshold.map import Dcm
 

@@ -7,8 +7,7 @@ from importlib import import_module
 from itertools import islice
 
 from brute import Case, cases, patterns, targets
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import canalsat
 from canalsat.batch import scan as module

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import brute
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import canalsat
 from canalsat.certificates.check import FlawError, _check_proof

@@ -8,8 +8,7 @@ import brute
 import brute_schemata
 import pytest
 from confirm_mcs import Confirmation, confirm
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from mc_cases import as_set, covered, mc_cases, selected
 from spn_ring import write_ring
 

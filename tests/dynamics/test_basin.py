@@ -4,8 +4,7 @@ from itertools import chain
 import pytest
 from brute import cases, patterns, primes, targets
 from corpus import reference
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from spn_ring import write_ring
 
 import canalsat

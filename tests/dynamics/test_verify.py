@@ -1,12 +1,10 @@
 import pytest
 from brute import cases, matches, patterns, spell, targets
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from spn_ring import write_ring
 
 import canalsat
-from canalsat.dynamics.synchronous import cross_check
-from canalsat.dynamics.synchronous import prover as convergence
+from canalsat.dynamics.synchronous import cross_check, prover as convergence
 from canalsat.network.patterns import parse_pattern
 from canalsat.network.targets import parse_target
 

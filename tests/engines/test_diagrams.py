@@ -1,6 +1,5 @@
 from brute import cases, matches, patterns, primes, rows, rule_of
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from canalsat.engines.bdd import Manager, automata, automaton
 from canalsat.engines.cnf import Unrolling

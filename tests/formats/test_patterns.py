@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import pytest
 from format_cases import ODD_NAMES, SAMPLES, names, states
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import canalsat
 from canalsat.network.model import Claim, NamedPattern

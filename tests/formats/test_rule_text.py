@@ -4,8 +4,7 @@ import codecs
 
 import pytest
 from format_cases import SAMPLES, TRUTH, assert_means, refusal, states
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import canalsat
 from canalsat.formats.reading import near_misses

@@ -4,8 +4,7 @@ import pickle
 
 import pytest
 from format_cases import SAMPLES, TABLES, TRUTH, assert_means, refusal, states, zipped
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import canalsat
 from canalsat.formats.loading import model_files

@@ -4,8 +4,7 @@ from fractions import Fraction
 import brute
 import brute_schemata as slow
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import canalsat
 from canalsat.engines.bdd import automaton

@@ -2,8 +2,7 @@ from fractions import Fraction
 from itertools import combinations
 
 import brute_schemata as slow
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from canalsat.engines.bdd import Manager
 from canalsat.engines.cubes import Cubes

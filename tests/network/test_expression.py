@@ -1,8 +1,7 @@
 import pickle
 
 from brute import cases, rows, rule_of
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from canalsat.network.expression import Builder
 from canalsat.network.simulator import Simulator, step_lanes

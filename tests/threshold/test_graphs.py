@@ -6,8 +6,7 @@ import brute
 import networkx as nx
 import pygraphviz
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import canalsat
 from canalsat.network.expression import Builder, Expression

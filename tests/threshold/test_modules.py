@@ -1,8 +1,7 @@
 from itertools import combinations, product
 
 import brute
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import canalsat
 

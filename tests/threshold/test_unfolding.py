@@ -1,7 +1,6 @@
 import brute
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import canalsat
 from canalsat.network.expression import Builder, Expression

@@ -22,7 +22,7 @@ from canalsat.micro.schema import Schema
 from canalsat.micro.symmetry import Symmetry
 from canalsat.network.errors import InputError
 from canalsat.network.model import Network, Pattern
-from canalsat.network.patterns import PatternLike, format_pattern, parse_pattern, parse_state
+from canalsat.network.patterns import PatternLike, parse_pattern, parse_state, spellings
 from canalsat.network.simulator import Simulator
 
 _SORTED_AT_ONCE = 50_000
@@ -43,11 +43,8 @@ class Selection:
     def of(
         network: Network, smallest: bool, through: PatternLike, compatible: PatternLike
     ) -> "Selection":
-        words = [
-            f"{option} {given if isinstance(given, str) else format_pattern(given)}"
-            for option, given in (("--through", through), ("--compatible", compatible))
-            if given
-        ]
+        given = ("--through", through), ("--compatible", compatible)
+        words = [f"{option} {text}" for option, pattern in given for text in spellings(pattern)]
         return Selection(
             smallest,
             None if through is None else parse_state(network, through, "--through"),

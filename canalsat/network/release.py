@@ -1,0 +1,3 @@
+"""Which canalsat this is."""
+
+VERSION = "0.1.0"
