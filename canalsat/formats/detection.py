@@ -40,6 +40,10 @@ _TYPICAL = {
 }
 _OTHERS = {
     r"(?i)\s*node\s+\w+\s*\{": "a MaBoSS model, which is probabilistic. Export its logic as bnet",
+    r'(?is)\s*\{(?=.*"variables"\s*:).*"range(from|to)"': (
+        "a multi-valued model of BMA (BioModelAnalyzer). Make it Boolean first, as with "
+        "biodivine-aeon, and export it as bnet"
+    ),
     r'\s*(\{\s*"|\[\s*[{"])': "JSON. Export the model as bnet or SBML-qual",
     r"%PDF": "a PDF document. Copy the rules into a text file",
     r"\{\\rtf": "rich text. Save it as plain text",
