@@ -8,7 +8,7 @@ MOVED = {
     "macro": None,
     "macro.attractors": "dynamics.attractors",
     "macro.basin": "dynamics.basin",
-    "macro.bounds": "dynamics.synchronous.bounds",
+    "macro.bounds": "dynamics.estimates",
     "macro.certificate": "certificates.contents",
     "macro.check": "certificates.check",
     "macro.disrupt": "control.disrupt",

@@ -17,12 +17,13 @@ from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.engines.bdd import Manager, automata
 from canalsat.engines.budget import Budget
 from canalsat.engines.cnf import Unrolling
+from canalsat.engines.lanes import Lanes
 from canalsat.formats.tables import columns
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import format_pattern
-from canalsat.network.simulator import Simulator, step_lanes
+from canalsat.network.simulator import Simulator
 from canalsat.threshold.map import Dcm
 
 ITEM = "cross-validation"
@@ -60,6 +61,7 @@ class _Engines:
         self._rules = automata(updates)
         self._unrolling = Unrolling(self._rules)
         self._dcm = Dcm(updates)
+        self._lanes = Lanes(updates)
         self._manager = Manager(map(str, range(_UNKNOWN)), reorder=False, small=True)
 
     def follow(self, start: Pattern, source: random.Random) -> None:
@@ -76,7 +78,8 @@ class _Engines:
         first = state = {node: lane >> row & 1 for node, lane in lanes.items()}
         derived = start
         for step in range(1, _STEPS + 1):
-            lanes = {n: lane & every for n, lane in step_lanes(self._updates, lanes, 0).items()}
+            rows_now = (lanes[node] for node in self._updates)
+            lanes = dict(zip(self._updates, self._lanes.step(rows_now, every), strict=True))
             certain = {node: lane & 1 for node, lane in lanes.items() if lane in (0, every)}
             before, state = state, {node: lane >> row & 1 for node, lane in lanes.items()}
             functions = {node: manager.build(rule, functions) for node, rule in self._rules.items()}

@@ -22,6 +22,7 @@ from canalsat.network.errors import InputError
 
 _POLL_SECONDS = 0.1
 _HANDOVER_SECONDS = 1.0
+_RESUMABLE = "\nThe same command resumes this run."
 
 
 class Workers(Protocol):
@@ -169,7 +170,9 @@ def open_pool(staffing: Staffing, *subject: object) -> Iterator[Pool]:
         try:
             yield pool
         except KeyboardInterrupt:
-            logging.getLogger("canalsat").warning("\nThe same command resumes this run.")
+            logging.getLogger("canalsat").warning(_RESUMABLE)
             raise
+        if interrupted.is_set() and pool.unfinished:
+            logging.getLogger("canalsat").warning(_RESUMABLE)
         if not pool.unfinished:
             journal.remove()

@@ -1,32 +1,30 @@
 """`scan`: hold each node off, then on, and see what is left of a target's basin."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 from canalsat.batch.pool import Staffing, open_pool
 from canalsat.batch.tasks import Outcome, Task, digest, network_digest
-from canalsat.dynamics.basin import basin
+from canalsat.dynamics.basin import count_basin
+from canalsat.dynamics.estimates import Estimate
+from canalsat.dynamics.fixed_points import has_fixed_point
 from canalsat.dynamics.query import Query
 from canalsat.engines.budget import Budget
-from canalsat.engines.options import DynamicOptions, Setting, analysis, limits
+from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
-from canalsat.formats.writing import Notation, tree
 from canalsat.network.errors import OutOfBudgetError, Resource
-from canalsat.network.expression import FALSE, TRUE, Builder, Expression
+from canalsat.network.expression import Expression, conjunction
 from canalsat.network.model import Pattern
-from canalsat.network.patterns import PatternLike, read_pattern
-from canalsat.network.result import Analysis, Brief
-from canalsat.network.syntax import quote
-from canalsat.network.targets import TargetLike, parse_target
+from canalsat.network.patterns import PatternLike
+from canalsat.network.result import SYNCHRONOUS, Brief, DynamicAnalysis
+from canalsat.network.targets import Target, TargetLike, cycle_from, parse_target
 
 TASK_SECONDS = 20.0
 _FIRST_ROUND_SECONDS = 2.0
 """Under `timeout`, every mutant gets this long before any gets more."""
-
-_QUOTED = Notation(("0", "1"), lambda name, state: "!" * (1 - state) + quote(name, always=True))
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,8 @@ class Mutant(Brief):
     """With `node` held at `state`, `lower` to `upper` of the `space` states converge.
 
     `node` and `state` are None for the unmutated network. `fault` is the message of a crash.
+    `in_target`: the target names its node, and that part of the target was set aside. `arrested`:
+    the target is a cycle, on which this mutant has a fixed point; None if that was not decided.
     """
 
     _headline = ("node", "state", "share", "exact", "in_target", "arrested")
@@ -44,6 +44,9 @@ class Mutant(Brief):
     space: int
     stopped: Resource | None = None
     fault: str | None = None
+    in_target: bool = False
+    arrested: bool | None = False
+    estimate: Estimate | None = None
 
     @property
     def exact(self) -> bool:
@@ -60,8 +63,11 @@ class Mutant(Brief):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scan(Analysis):
-    """The result of `scan`: the exact `mutants` from the smallest share up, then the others."""
+class Scan(DynamicAnalysis):
+    """The result of `scan`: the exact `mutants` from the smallest share up, then the others.
+
+    `whole_target` says that the target is a full state or an attractor.
+    """
 
     command = "scan"
     _headline = ("target", "mutants")
@@ -72,6 +78,7 @@ class Scan(Analysis):
     mutants: tuple[Mutant, ...]
     resumed: int = 0
     unfinished: bool = False
+    whole_target: bool = False
 
     @property
     def faults(self) -> tuple[Mutant, ...]:
@@ -99,24 +106,21 @@ def scan(
     >>> worst.node, worst.state, worst.share
     ('Cln3', 1, Fraction(0, 1))
     """
-    setting = Setting.of(model, options)
+    setting = Setting.of(model, options, [SYNCHRONOUS])
     network, seed, memory = setting.network, setting.seed, options.get("max_memory")
     staffing = Staffing.of(setting.budget, task_timeout, memory, workers, scheduler)
     query = Query.of(network, to, from_, within)
-    if query.target.expression:
-        # Parsing put the held nodes' states in, and some of those are about to change.
-        query = replace(query, target=parse_target(network.holding({}), to))
-    background = read_pattern(network, options.get("hold"), "--hold")
     mutations: list[Pattern] = [{}]
     mutations += [
         {node: state}
         for node in network.nodes
         for state in (0, 1)
-        if network.holds.get(node) != state
-        and not (node in background.states or node in background.rest)
+        if network.holds.get(node) != state and node not in setting.given
     ]
     target = query.target
-    subject = digest(network_digest(network), target, query.start, within, seed)
+    subject = digest(
+        network_digest(network), _identity(target), query.start, within, seed, setting.update
+    )
     seconds = task_timeout or TASK_SECONDS
     rounds = [seconds]
     if options.get("timeout") is not None and seconds > _FIRST_ROUND_SECONDS:
@@ -137,23 +141,48 @@ def scan(
         mutants=tuple(sorted(found[1:], key=lambda mutant: (not mutant.exact, mutant.bounds))),
         resumed=pool.resumed,
         unfinished=pool.unfinished,
+        whole_target=target.is_whole(network),
+        update=setting.update,
         stopped=next((mutant.stopped for mutant in found if mutant.stopped), None),
     )
 
 
+def _identity(target: Target) -> list[object]:
+    """What a target means, for the journal."""
+    return [
+        (
+            leaf.pattern,
+            leaf.attractor_of,
+            [astuple(e) for e in (leaf.expression, *leaf.sometimes) if e],
+        )
+        for leaf in target.leaves
+    ]
+
+
 def _unknown(query: Query, mutation: Pattern) -> Mutant:
     node, state = next(iter(mutation.items()), (None, None))
-    unknown = set(query.network.free) - query.start.keys() - mutation.keys()
-    return Mutant(node, state, 0, 1 << len(unknown), 1 << len(unknown))
+    space = 1 << len(set(query.network.free) - query.start.keys() - mutation.keys())
+    arrested = None if _has_attractor(query.target) else False
+    return Mutant(
+        node, state, 0, space, space, in_target=node in query.target.named, arrested=arrested
+    )
+
+
+def _has_attractor(target: Target) -> bool:
+    return any(leaf.attractor_of is not None for leaf in target.leaves)
 
 
 def _narrowed(mutant: Mutant, outcome: Outcome) -> Mutant:
-    if outcome.value:
-        lower, upper = (int(bound, 16) for bound in outcome.value)
+    found = outcome.value or {}
+    mutant = replace(mutant, arrested=found.get("arrested", mutant.arrested))
+    if "bounds" in found:
+        lower, upper = (int(bound, 16) for bound in found["bounds"])
         mutant = replace(mutant, lower=max(lower, mutant.lower), upper=min(upper, mutant.upper))
     if mutant.exact:
-        return replace(mutant, stopped=None, fault=None)
-    return replace(mutant, stopped=outcome.stopped, fault=outcome.fault or outcome.refusal)
+        return replace(mutant, stopped=None, fault=None, estimate=None)
+    estimate = Estimate(*found["estimate"]) if found.get("estimate") else mutant.estimate
+    fault = outcome.fault or outcome.refusal
+    return replace(mutant, stopped=outcome.stopped, fault=fault, estimate=estimate)
 
 
 def _task(query: Query, mutation: Pattern, seed: int, subject: str, seconds: float) -> Task:
@@ -161,34 +190,38 @@ def _task(query: Query, mutation: Pattern, seed: int, subject: str, seconds: flo
     return Task(digest(subject, mutation), label, partial(_count, query, mutation, seed), seconds)
 
 
-def _count(query: Query, mutation: Pattern, seed: int, budget: Budget) -> Iterator[list[str]]:
-    """The bounds of a mutant's basin, in hexadecimal since `int` limits decimal digits."""
+def _count(query: Query, mutation: Pattern, seed: int, budget: Budget) -> Iterator[dict[str, Any]]:
+    """What is known of a mutant. Bounds are in hexadecimal, since `int` limits decimal digits."""
     network = query.network
     mutant = network.holding({**network.holds, **mutation})
-    target: TargetLike
-    if query.target.pattern is not None:
-        target = _without(query.target.pattern, mutation)
-    else:
-        condition = query.target.condition(network)
-        for node in mutation:
-            condition = _for_some_state_of(node, condition)
-        if condition.root == FALSE:
-            yield [hex(0), hex(0)]
-            return
-        target = {} if condition.root == TRUE else f"({tree(condition, _QUOTED)})"
-    start = _without(query.start, mutation)
-    found = basin(mutant, target, from_=start, within=query.within, seed=seed, **limits(budget))
-    yield [hex(found.lower), hex(found.upper)]
+    attractor = partial(cycle_from, network.updates)
+    unmutated = query.target.goal(network.holding({}), attractor)
+    always, *sometimes = (
+        _set_aside(each, mutation) for each in (unmutated.always, *unmutated.sometimes)
+    )
+    arrested = (
+        _has_attractor(query.target)
+        and not has_fixed_point(network.updates, unmutated.always.restrict(network.holds))
+        and has_fixed_point(mutant.updates, always.restrict(mutant.holds))
+    )
+    yield {"arrested": arrested}
+    text = query.target.text
+    targets = [Target(text, expression=always), *(Target(text, sometimes=(e,)) for e in sometimes)]
+    start = {node: state for node, state in query.start.items() if node not in mutation}
+    found = count_basin(
+        Query(mutant, parse_target(mutant, targets), start, query.within), budget, seed
+    )
+    yield {
+        "arrested": arrested,
+        "bounds": [hex(found.lower), hex(found.upper)],
+        "estimate": found.estimate and astuple(found.estimate),
+    }
     if found.stopped:
         raise OutOfBudgetError(found.stopped)
 
 
-def _without(pattern: Pattern, mutation: Pattern) -> Pattern:
-    return {node: state for node, state in pattern.items() if node not in mutation}
-
-
-def _for_some_state_of(node: str, condition: Expression) -> Expression:
-    builder = Builder()
-    cases = (condition.restrict({node: state}) for state in (0, 1))
-    wires = [builder.embed(case, [builder.input(name) for name in case.inputs]) for case in cases]
-    return builder.build(builder.any(wires))
+def _set_aside(condition: Expression, mutation: Pattern) -> Expression:
+    """True where some state of the mutated nodes makes the condition true."""
+    for node in mutation:
+        condition = ~conjunction([~condition.restrict({node: state}) for state in (0, 1)])
+    return condition

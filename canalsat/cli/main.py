@@ -1,7 +1,9 @@
 """The `canalsat` program: its commands, and the exit status of each kind of failure."""
 
+import errno
 import io
 import os
+import signal
 import sys
 import traceback
 from importlib import import_module
@@ -11,9 +13,10 @@ import typer
 
 import canalsat
 from canalsat.cli.running import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, OUT_OF_BUDGET
-from canalsat.cli.status import status_line
+from canalsat.cli.status import status as progress_status
+from canalsat.cli.streams import guarded
 from canalsat.engines import progress
-from canalsat.network.errors import InputError, OutOfBudgetError
+from canalsat.network.errors import InputError, OutOfBudgetError, naming_flags
 from canalsat.views.topics import TOPIC_OF
 
 COMMANDS = tuple(TOPIC_OF)
@@ -49,18 +52,28 @@ def _program(
 
 
 def _fail(status: int, message: str) -> int:
-    status_line.clear()
+    progress_status.clear()
     typer.echo(message, err=True)
     return status
 
 
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
+    with guarded() as output, naming_flags():
+        status = _status_of(arguments)
+        if output.failure:
+            reason = output.failure.strerror
+            return _fail(BAD_INPUT, f"Error: cannot write the output: {reason}. Send it elsewhere.")
+    return status
+
+
+def _status_of(arguments: list[str]) -> int:
+    progress_status.start()
     try:
-        with progress.listening(status_line):
+        with progress.listening(progress_status):
             app(arguments, prog_name="canalsat")
     except SystemExit as end:
-        status_line.clear()
+        progress_status.clear()
         return int(end.code or 0)
     except InputError as error:
         return _fail(BAD_INPUT, f"Error: {error}")
@@ -71,6 +84,8 @@ def run(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         return _fail(INTERRUPTED, "Interrupted.")
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            return _fail(BAD_INPUT, f"Error: {error}. Make room on the disk, and run it again.")
         if os.environ.get("CANALSAT_DEBUG"):
             traceback.print_exc()
         return _fail(
@@ -85,6 +100,9 @@ def main() -> None:
     sys.set_int_max_str_digits(0)
     # canalsat does no dense linear algebra, and BLAS threads eat address space under `ulimit -v`.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.platform != "win32":
+        # If this is inherited as ignored, no child's exit status can be had.
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

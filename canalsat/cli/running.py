@@ -1,76 +1,168 @@
-"""The start and the end of every analysis on the command line."""
+"""The start and the end of every command."""
 
+import inspect
+import io
 import json
 import math
 import signal
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from dataclasses import replace
+from functools import cached_property, wraps
+from inspect import Parameter
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import typer
 
 import canalsat
-from canalsat.cli.status import status_line
-from canalsat.network.errors import OutOfBudgetError
+from canalsat.cli.options import FOR_ANALYSIS, FOR_RUN, MODEL
+from canalsat.cli.status import status as progress_status
+from canalsat.cli.streams import columns
+from canalsat.network.errors import InputError, OutOfBudgetError
 
 if TYPE_CHECKING:
     from canalsat.network.model import Network
     from canalsat.network.result import Result
+    from canalsat.views.blocks import Page
 
+R = TypeVar("R", bound="Result")
 CLAIM_FAILS, BAD_INPUT, OUT_OF_BUDGET, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 4, 130
 _LOADING_GRACE_SECONDS = 1.0
 
 
-class Run:
-    """One command's clock and output. Create it first, so that `--timeout` covers everything."""
+def command(*shared: str, **defaults: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command --json and the `shared` options, which reach it in a `Run`."""
 
-    def __init__(self, timeout: float | None, as_json: bool, plot: Path | None = None) -> None:
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        _, *own = inspect.signature(function).parameters.values()
+        first = [Parameter("model", Parameter.POSITIONAL_OR_KEYWORD, annotation=MODEL)]
+        first *= "model" in shared
+        last = [
+            Parameter(
+                name, Parameter.KEYWORD_ONLY, default=defaults.get(name, default), annotation=kind
+            )
+            for name, (kind, default) in (FOR_ANALYSIS | FOR_RUN).items()
+            if name in (*shared, "json")
+        ]
+
+        @wraps(function)
+        def call(**values: Any) -> None:
+            function(Run({p.name: values.pop(p.name) for p in first + last}), **values)
+
+        parameters = [*first, *own, *last]
+        vars(call)["__signature__"] = inspect.Signature(parameters)
+        call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return call
+
+    return decorate
+
+
+class Run:
+    """One command's model, clock and output. `given` has the values of its shared options."""
+
+    def __init__(self, given: dict[str, Any]) -> None:
         self._started = time.monotonic()
-        self._timeout = timeout
-        self._as_json = as_json
-        self._plot = plot
-        if plot:
+        self.given = given
+        self._interrupted = False
+        if given.get("csv") and given["json"]:
+            raise InputError("--csv and --json each take all of the output. Choose one.")
+        if given.get("plot"):
             from canalsat.views.figures.saving import check_figure_path
 
-            check_figure_path(plot)
+            check_figure_path(given["plot"])
 
     @property
-    def seconds_left(self) -> float | None:
+    def _seconds_left(self) -> float | None:
         """What remains of `--timeout`. A bad value passes through, for the analysis to refuse."""
-        if self._timeout is None or not self._timeout > 0:
-            return self._timeout
-        return max(1e-6, self._timeout - (time.monotonic() - self._started))
+        timeout: float | None = self.given.get("timeout")
+        if timeout is None or not timeout > 0:
+            return timeout
+        return max(1e-6, timeout - (time.monotonic() - self._started))
 
-    def load(
-        self, model: str, format: str | None, hold: list[str] | None, no_default_holds: bool
-    ) -> "Network":
-        """The model with its holds applied, after printing the reader's warnings."""
-        from canalsat.network.patterns import apply_holds
-
-        with _alarm(self.seconds_left):
-            network = canalsat.load(model, format=format)
+    @cached_property
+    def network(self) -> "Network":
+        """The model as its files have it, after printing the reader's warnings."""
+        with _alarm(self._seconds_left):
+            network = canalsat.load(self.given["model"], format=self.given["format"])
         for note in network.notes:
             typer.echo(f"Warning: {note}", err=True)
-        network = apply_holds(network, None, no_default_holds)
-        for pattern in hold or ():
-            network = apply_holds(network, pattern)
         return network
 
-    def finish(self, result: "Result", text: str | None = None) -> NoReturn:
-        """Print the result, or `text` in its place, draw it if asked, and exit with its status."""
-        from canalsat.views.page import to_json, to_text
+    def ask(self, analysis: "Callable[..., R]", *arguments: Any, **keywords: Any) -> "R":
+        """Call an analysis with the model and the shared options. Ctrl-C ends its budget."""
+        from canalsat.engines.budget import interrupted
+        from canalsat.engines.processes.interpreter import reusing
 
-        status_line.clear()
-        if self._as_json:
+        model = [self.network] if "model" in self.given else []
+        shared = {name: value for name, value in self.given.items() if name in FOR_ANALYSIS}
+        shared |= {"timeout": self._seconds_left} if "timeout" in shared else {}
+        try:
+            with reusing(), _first_interrupt_sets(interrupted):
+                result = analysis(*model, *arguments, **shared | keywords)
+            return (
+                replace(result, stopped="interrupt")
+                if interrupted.is_set() and result.stopped
+                else result
+            )
+        except OutOfBudgetError:
+            if interrupted.is_set():
+                raise KeyboardInterrupt from None
+            raise
+        finally:
+            self._interrupted = interrupted.is_set()
+            interrupted.clear()
+
+    def show(self, page: "Page") -> None:
+        from canalsat.views.terminal import WIDTH, as_text
+
+        typer.echo(as_text(page, columns(sys.stdout) or WIDTH))
+
+    def finish(
+        self, result: "Result", shown: "Result | None" = None, status: int | None = None
+    ) -> NoReturn:
+        """Print the result, draw it if asked, and exit with its status.
+
+        `shown` takes its place in the text, and `status` overrides the usual one.
+        """
+        from canalsat.formats.spreadsheet import write_csv
+        from canalsat.views.page import describe, to_json, view_of
+
+        progress_status.clear()
+        if self.given["json"]:
             typer.echo(json.dumps(to_json(result)))
+        elif self.given.get("csv"):
+            write_csv(table := io.StringIO(), view_of(result).to_rows(result))
+            typer.echo(table.getvalue(), nl=False)
         else:
-            typer.echo(to_text(result) if text is None else text)
-        if self._plot:
-            canalsat.plot(result, self._plot)
-        raise typer.Exit(CLAIM_FAILS if result.failed else OUT_OF_BUDGET if result.stopped else 0)
+            self.show(describe(result if shown is None else shown))
+        if self._interrupted:
+            raise typer.Exit(INTERRUPTED)
+        if self.given.get("plot"):
+            canalsat.plot(result, self.given["plot"])
+        usual = CLAIM_FAILS if result.failed else OUT_OF_BUDGET if result.stopped else 0
+        raise typer.Exit(status or usual)
+
+
+@contextmanager
+def _first_interrupt_sets(event: threading.Event) -> Iterator[None]:
+    """A second Ctrl-C interrupts as usual."""
+    before = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(before):
+        yield
+        return
+
+    def note(*_: object) -> None:
+        event.set()
+        signal.signal(signal.SIGINT, before)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 @contextmanager

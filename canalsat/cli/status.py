@@ -1,44 +1,83 @@
-"""Progress on standard error: one line that updates on a terminal, an occasional line in a log."""
+"""Progress on standard error: a bar on a terminal, an occasional line in a log."""
 
-import shutil
 import sys
 import time
+from typing import TYPE_CHECKING
 
-_QUIET_SECONDS = 2.0
-_TERMINAL_SECONDS, _LOG_SECONDS = 0.2, 10.0
+from canalsat.engines.progress import Progress
+
+if TYPE_CHECKING:
+    from rich.live import Live
+
+_QUIET_SECONDS, _ADVICE_SECONDS = 2.0, 10.0
+_TERMINAL_SECONDS, _LOG_SECONDS = 0.1, 10.0
+_BAR_COLUMNS = 20
 
 
-class StatusLine:
+class Status:
     """Shows the latest progress report once the work has turned out to be long.
 
-    It draws only when called. A spinner thread could hold a lock while an analysis forks.
+    It draws only when called. A refreshing thread could hold a lock while an analysis forks.
     """
 
     def __init__(self) -> None:
+        self._live: Live | None = None
+        self.start()
+
+    def start(self) -> None:
         self._started = time.monotonic()
         self._due = self._started + _QUIET_SECONDS
-        self._text = "working"
-        self._shown = 0
+        self._advice_due = _ADVICE_SECONDS
+        self._latest, self._advice = Progress("working"), ""
 
-    def __call__(self, text: str) -> None:
-        self._text = text or self._text
+    def __call__(self, news: Progress) -> None:
+        self._latest = news if news.text else self._latest
+        self._advice = news.advice or self._advice
         now = time.monotonic()
         if now < self._due:
             return
-        line = f"[{now - self._started:.0f} s] {self._text}"
-        if sys.stderr.isatty():
-            line = line[: shutil.get_terminal_size().columns - 1]
+        seconds = now - self._started
+        if self._advice and seconds >= self._advice_due:
             self.clear()
-            print(line, end="\r", file=sys.stderr, flush=True)
-            self._shown, self._due = len(line), now + _TERMINAL_SECONDS
+            print(self._advice, file=sys.stderr)
+            self._advice_due = 6 * seconds
+        line = f"[{seconds:.0f} s] {self._latest.text}"
+        if sys.stderr.isatty():
+            self._draw(line)
         else:
-            print(line, file=sys.stderr, flush=True)
-            self._due = now + _LOG_SECONDS
+            print(line, file=sys.stderr)
+        self._due = now + (_TERMINAL_SECONDS if sys.stderr.isatty() else _LOG_SECONDS)
+
+    def _draw(self, line: str) -> None:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.progress_bar import ProgressBar
+        from rich.table import Table
+        from rich.text import Text
+
+        if self._live is None:
+            console = Console(file=getattr(sys.stderr, "stream", sys.stderr))
+            self._live = Live(
+                console=console,
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._live.start()
+            # The process may be killed before it can show the cursor again.
+            console.show_cursor()
+        text = "".join(c if c.isprintable() else "\ufffd" for c in line)
+        row = Table.grid(padding=(0, 1))
+        row.add_column(width=_BAR_COLUMNS)
+        row.add_column(no_wrap=True, max_width=max(1, self._live.console.width - _BAR_COLUMNS - 2))
+        row.add_row(ProgressBar(self._latest.total, self._latest.done, _BAR_COLUMNS), Text(text))
+        self._live.update(row, refresh=True)
 
     def clear(self) -> None:
-        if self._shown:
-            print(" " * self._shown, end="\r", file=sys.stderr, flush=True)
-            self._shown = 0
+        if self._live:
+            self._live.stop()
+            self._live = None
 
 
-status_line = StatusLine()
+status = Status()

@@ -11,7 +11,7 @@ from typing import TypeAlias, Unpack
 
 from canalsat.control.ensembles import Ensemble
 from canalsat.control.noise import Chain, Experiment, sample
-from canalsat.dynamics.fates import Attractor, name_of
+from canalsat.dynamics.fates import Attractor, name_of, naming_patterns
 from canalsat.dynamics.statistics import wilson_interval
 from canalsat.engines import progress
 from canalsat.engines.budget import run
@@ -19,8 +19,9 @@ from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InputError
 from canalsat.network.model import Network, Pattern
-from canalsat.network.patterns import PatternLike, named_patterns, parse_pattern, read_pattern
-from canalsat.network.result import Analysis, Brief
+from canalsat.network.patterns import PatternLike, parse_pattern, read_pattern
+from canalsat.network.result import SYNCHRONOUS, Brief, DynamicAnalysis
+from canalsat.network.targets import Target
 
 SWEEP = (0.02, *(step / 20 for step in range(1, 20)), 0.98)
 """The paper's 21 noise levels."""
@@ -53,6 +54,9 @@ class Outcome(Brief):
     def states(self) -> tuple[Pattern, ...]:
         return self.attractor.states
 
+    def as_target(self, network: Network) -> Target:
+        return self.attractor.as_target(network)
+
 
 @dataclass(frozen=True)
 class NoiseLevel(Brief):
@@ -68,7 +72,7 @@ class NoiseLevel(Brief):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Disruption(Analysis):
+class Disruption(DynamicAnalysis):
     """The result of `disrupt`: at steps 0 to `steps`, the enput was `intact` or else `broken`.
 
     `reachable` is the size of the Markov chain, or None if trials took its place. Outcomes leave
@@ -106,7 +110,7 @@ def disrupt(
     >>> [(outcome.name, round(outcome.probability, 4)) for outcome in level.outcomes]
     [('broad-stripe', 0.7108), ('wild-type', 0.2892)]
     """
-    setting = Setting.of(model, options)
+    setting = Setting.of(model, options, [SYNCHRONOUS])
     network = setting.network
     levels = _levels(noise)
     sizes = ("--steps", steps, 0), ("--trials", trials, 1), ("--max-states", max_states, 0)
@@ -211,7 +215,7 @@ class _Labels:
 
     def __init__(self, network: Network, ensemble: Ensemble) -> None:
         self._nodes = network.free
-        self._patterns = {name: found for name, found in named_patterns(network).items() if found}
+        self._patterns = naming_patterns(network)
         self._ensemble = ensemble
         self._numbers: dict[Cycle, int] = {}
         self._number_of: list[int] = []
@@ -241,8 +245,7 @@ class _Labels:
         attractor = Attractor(states, name_of(states, self._patterns))
         if attractor.name is not None or not self._patterns:
             return Outcome(number, attractor)
-        columns = zip(self._nodes, map(set, zip(*cycle, strict=True)), strict=True)
-        steady = {node: min(seen) if len(seen) == 1 else None for node, seen in columns}
+        steady = attractor.profile
         differences = {
             name: {node: steady[node] for node, state in pattern.items() if steady[node] != state}
             for name, pattern in self._patterns.items()

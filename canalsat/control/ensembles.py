@@ -10,9 +10,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from canalsat.engines.lanes import Lanes as Stepper
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
-from canalsat.network.simulator import Simulator, State, step_lanes
+from canalsat.network.simulator import Simulator, State
 
 Lanes: TypeAlias = NDArray[np.uint8]
 Key: TypeAlias = bytes
@@ -30,6 +31,7 @@ class Ensemble:
         self.row = {node: row for row, node in enumerate(self.nodes)}
         self.attractors: list[tuple[Pattern, ...]] = []
         self._simulator = Simulator(updates)
+        self._rules = Stepper(updates)
         self._width = (len(self.nodes) + 7) // 8
         self._fates: dict[State, int] = {}
 
@@ -53,8 +55,7 @@ class Ensemble:
             lanes[self.row[node]] = 255 * state
 
     def step(self, lanes: Lanes) -> Lanes:
-        rows = dict(zip(self.nodes, lanes, strict=True))
-        return np.stack(list(step_lanes(self.updates, rows, np.zeros_like(lanes[0])).values()))
+        return np.stack(self._rules.step(lanes, np.full_like(lanes[0], 255)))
 
     def advance(
         self, keys: Sequence[Key], before: Pattern, steps: int, after: Pattern

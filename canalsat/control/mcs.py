@@ -26,7 +26,7 @@ from canalsat.micro.schema import Schema
 from canalsat.network.errors import InputError, OutOfBudgetError
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import Analysis
+from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis
 from canalsat.network.targets import TargetLike
 from canalsat.network.text import replacing
 
@@ -39,7 +39,7 @@ _SEARCH_SHARE = 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
-class MinimalConfigurations(Analysis):
+class MinimalConfigurations(DynamicAnalysis):
     """The result of `mcs`. None stands for "not computed".
 
     `count`, `sizes` (how many have each number of enputs) and `covered` are about the selected
@@ -130,7 +130,7 @@ def mcs(
     >>> found.count, found.sizes, found.covered
     (72, {19: 72}, 1420560433152)
     """
-    setting = Setting.of(model, options)
+    setting = Setting.of(model, options, [SYNCHRONOUS])
     query = Query.of(setting.network, to)
     selection = Selection.of(query.network, smallest, through, compatible)
     least = check_beta(beta, two_symbol)

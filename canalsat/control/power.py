@@ -24,7 +24,7 @@ from canalsat.formats.loading import ModelLike
 from canalsat.micro.schema import Group, Schema
 from canalsat.network.expression import Builder
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import Analysis
+from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis
 from canalsat.network.targets import TargetLike
 
 Grade: TypeAlias = Literal["full", "high", "low", "null"]
@@ -38,7 +38,7 @@ def grade(share: Fraction) -> Grade:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Power(Analysis):
+class Power(DynamicAnalysis):
     """The result of `power`, over the `covered` states of the `count` selected MCs.
 
     `power` has both states of every free node, or, if the budget ran out, those that were done.
@@ -85,7 +85,7 @@ def power(
     >>> power("spn-cell", "I1").power["nhh", 0]
     Fraction(1, 1)
     """
-    setting = Setting.of(model, options)
+    setting = Setting.of(model, options, [SYNCHRONOUS])
     query = Query.of(setting.network, to)
     selection = Selection.of(query.network, smallest, through, compatible)
     least = check_beta(beta, two_symbol)

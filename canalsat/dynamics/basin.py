@@ -10,9 +10,10 @@ from fractions import Fraction
 from functools import partial
 from typing import Unpack
 
+from canalsat.dynamics.estimates import Estimate, Evidence
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.basin_bdd import basin_size
-from canalsat.dynamics.synchronous.bounds import BOUNDING_JOBS, Estimate, Evidence
+from canalsat.dynamics.synchronous.bounds import BOUNDING_JOBS
 from canalsat.engines import progress
 from canalsat.engines.bdd import HAS_CUDD
 from canalsat.engines.budget import Budget, stream
@@ -21,7 +22,7 @@ from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import Analysis
+from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis
 from canalsat.network.targets import TargetLike
 
 _HEAD_START_SECONDS = 1.0
@@ -29,7 +30,7 @@ _NICENESS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class Basin(Analysis):
+class Basin(DynamicAnalysis):
     """The result of `basin`: of the `space` completions of `start`, `lower` to `upper` converge.
 
     Where those bounds differ, `estimate` has the share among random states, if any were drawn.
@@ -73,15 +74,18 @@ def basin(
     >>> basin("spn", "wild-type").size
     6586454929408
     """
-    setting = Setting.of(model, options)
-    query = Query.of(setting.network, to, from_, within)
-    delay = min(_HEAD_START_SECONDS, setting.budget.seconds_left / 10)
-    jobs = [partial(_count, query), partial(_bound, query, delay, setting.budget, setting.seed)]
+    setting = Setting.of(model, options, [SYNCHRONOUS])
+    return count_basin(Query.of(setting.network, to, from_, within), setting.budget, setting.seed)
+
+
+def count_basin(query: Query, budget: Budget, seed: int) -> Basin:
+    delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
+    jobs = [partial(_count, query), partial(_bound, query, delay, budget, seed)]
     if not HAS_CUDD:
         jobs.append(partial(_count, query, fixed_order=True))
     known, stopped = Evidence(), None
     try:
-        with closing(stream(jobs, setting.budget)) as arriving:
+        with closing(stream(jobs, budget)) as arriving:
             for evidence in arriving:
                 known |= evidence
                 if known.converging + known.failing >= query.space:
@@ -94,7 +98,7 @@ def basin(
         network=query.network,
         target=query.target.text,
         start=query.start,
-        within=within,
+        within=query.within,
         lower=known.converging,
         upper=query.space - known.failing,
         space=query.space,

@@ -2,13 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
 
+from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
-from canalsat.network.patterns import named_patterns
+from canalsat.network.patterns import format_state, named_patterns, parse_state
 from canalsat.network.result import Brief
 from canalsat.network.simulator import Simulator
+from canalsat.network.targets import Target
 
 _LONGEST_REPLAY = 100_000
+
+
+Profile: TypeAlias = Mapping[str, int | None]
+"""What an attractor shows of some nodes: a state, or None for a node that oscillates."""
 
 
 @dataclass(frozen=True)
@@ -21,8 +29,33 @@ class Attractor(Brief):
     basin: int | None = None
 
     @property
-    def period(self) -> int:
+    def period(self) -> int | None:
         return len(self.states)
+
+    @property
+    def size(self) -> int | None:
+        """The number of its states."""
+        return len(self.states)
+
+    @cached_property
+    def steady(self) -> Pattern | None:
+        """The nodes that never change."""
+        first, *others = self.states
+        return {n: s for n, s in first.items() if all(state[n] == s for state in others)}
+
+    @property
+    def profile(self) -> Profile:
+        """Empty if that is not known."""
+        return {} if self.steady is None else {n: self.steady.get(n) for n in self.states[0]}
+
+    def as_pattern(self) -> Pattern:
+        """One of its states."""
+        return self.states[0]
+
+    def as_target(self, network: Network) -> Target:
+        state = parse_state(network, self.states[0], "--to")
+        text = f"attractor:{format_state(state)}"
+        return Target(text if self.name is None else self.name, attractor_of=state)
 
 
 @dataclass(frozen=True)
@@ -31,6 +64,16 @@ class Fate:
 
     steps: int
     attractor: Attractor
+
+
+def naming_patterns(network: Network) -> dict[str, Pattern]:
+    """The stored patterns that say something of an attractor, and not just of its inputs."""
+    inputs = {n for n in network.free if network.rule(n) == Expression.identity(n)}
+    return {
+        name: pattern
+        for name, pattern in named_patterns(network).items()
+        if pattern.keys() - inputs or 0 < len(pattern) == len(network.free)
+    }
 
 
 def name_of(cycle: Sequence[Pattern], patterns: Mapping[str, Pattern]) -> str | None:
@@ -52,5 +95,5 @@ def fate_of(network: Network, state: Pattern) -> Fate | None:
     if not trajectory.cycle:
         return None
     cycle = tuple(map(simulator.unpack, trajectory.cycle))
-    attractor = Attractor(cycle, name_of(cycle, named_patterns(network)))
+    attractor = Attractor(cycle, name_of(cycle, naming_patterns(network)))
     return Fate(len(trajectory.transient), attractor)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from canalsat.formats.writing import infix, tree
 from canalsat.network.errors import InputError
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, parse_pattern
@@ -33,3 +34,11 @@ class Query:
     def complete(self, states: Pattern) -> dict[str, int]:
         """A full state: these states, then those of `start`, and the rest off."""
         return {node: states.get(node, self.start.get(node, 0)) for node in self.network.free}
+
+
+def certifiable(query: Query) -> Target:
+    """The target in a form that a certificate can state: several become one expression."""
+    if not query.target.parts:
+        return query.target
+    condition = query.target.condition(query.network)
+    return Target(f"({tree(condition, infix())})", expression=condition)

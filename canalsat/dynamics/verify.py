@@ -17,7 +17,7 @@ from canalsat.certificates.contents import (
 )
 from canalsat.certificates.writing import files_of
 from canalsat.dynamics.fates import Fate, fate_of
-from canalsat.dynamics.query import Query
+from canalsat.dynamics.query import Query, certifiable
 from canalsat.dynamics.synchronous.cross_check import dcm_proves
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.engines import progress
@@ -29,7 +29,7 @@ from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import Analysis, Judgement
+from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis, Judgement
 from canalsat.network.simulator import Simulator
 from canalsat.network.targets import TargetLike
 
@@ -37,11 +37,12 @@ _RANDOM_TRIES = 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict(Analysis, Judgement):
+class Verdict(DynamicAnalysis, Judgement):
     """The result of `verify`. None stands for "not decided" or "not asked".
 
     `witnesses` has, for each enput that is needed, a state that agrees with all the other enputs
     and does not converge. `redundant` are the enputs that can each be dropped, one at a time.
+    `missed` are the target's nodes to look at in the counterexample's `fate`.
     `certificate` is the folder that was written, if one was.
     """
 
@@ -55,6 +56,7 @@ class Verdict(Analysis, Judgement):
     dcm_proves: bool | None = None
     counterexample: Pattern | None = None
     fate: Fate | None = None
+    missed: tuple[str, ...] = ()
     minimality_asked: bool = False
     minimal: bool | None = None
     redundant: tuple[str, ...] = ()
@@ -90,7 +92,7 @@ def verify(
     >>> verdict.converges, verdict.steps
     (True, 6)
     """
-    setting = Setting.of(model, options)
+    setting = Setting.of(model, options, [SYNCHRONOUS])
     query = Query.of(setting.network, to, from_, within)
     nothing: dict[str, Any] = {}
     folder = None if certificate is None else Path(certificate)
@@ -130,6 +132,7 @@ def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator
         found["minimal"] = False if minimal else None
         yield found
         found["fate"] = fate_of(network, found["counterexample"])
+        found["missed"] = _missed(query, found["fate"])
     yield found
     progress.report("cross-checking on the DCM")
     found["dcm_proves"] = dcm_proves(prover.updates, target, start, within, found.get("steps"))
@@ -151,8 +154,13 @@ def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator
             found.get("witnesses", {}),
         )
         said = {key: found[key] for key in ("steps", "minimal", "redundant") if key in found}
-        statement = Statement(network, query.target, start, escape is None, within, **said)
+        statement = Statement(network, certifiable(query), start, escape is None, within, **said)
         yield found | {"files": files_of(statement, evidence)}
+
+
+def _missed(query: Query, fate: Fate | None) -> tuple[str, ...]:
+    profile, wanted = fate.attractor.profile if fate else {}, query.target.pattern or {}
+    return tuple(n for n in query.target.named if n in profile and profile[n] != wanted.get(n, -1))
 
 
 def _replayed(query: Query, prover: Prover, target: Expression, escape: Pattern) -> Pattern:

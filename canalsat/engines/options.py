@@ -1,15 +1,19 @@
 """The options that analyses share, declared once. `cli/options.py` has their flags."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, TypedDict, TypeVar, cast, get_args
+from typing import Any, Literal, TypedDict, TypeVar, cast, get_args
 
 from canalsat.engines.budget import Budget, Memory
 from canalsat.formats.loading import ModelLike, prepare
+from canalsat.network.edits import RuleLike, input_holds, with_rules
+from canalsat.network.errors import InputError
 from canalsat.network.model import Network
-from canalsat.network.patterns import PatternLike
+from canalsat.network.patterns import PatternLike, read_holds
+from canalsat.network.result import SYNCHRONOUS, UPDATES
+from canalsat.network.text import brief
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -19,6 +23,8 @@ class Options(TypedDict, total=False):
 
     hold: PatternLike
     no_default_holds: bool
+    inputs: Literal["off", "on"] | None
+    rule: RuleLike
     timeout: float | None
     max_memory: Memory
 
@@ -27,14 +33,18 @@ class DynamicOptions(Options, total=False):
     """What every analysis of where states go takes."""
 
     seed: int
+    update: str
 
 
 _DEFAULTS: DynamicOptions = {
     "hold": None,
     "no_default_holds": False,
+    "inputs": None,
+    "rule": None,
     "timeout": None,
     "max_memory": None,
     "seed": 0,
+    "update": SYNCHRONOUS,
 }
 
 
@@ -67,18 +77,35 @@ def analysis(timeout: float | None = None) -> Callable[[F], F]:
 
 @dataclass(frozen=True)
 class Setting:
-    """The shared options, checked: the network to work on, and a budget whose clock is running."""
+    """The shared options, checked: the network to work on, and a budget whose clock is running.
+
+    `given` are the nodes that this run holds, as opposed to the model itself.
+    """
 
     network: Network
     budget: Budget
     seed: int
+    update: str
+    given: frozenset[str]
 
     @staticmethod
-    def of(model: ModelLike, options: Options) -> "Setting":
-        given = cast(DynamicOptions, {**_DEFAULTS, **options})
-        budget = Budget.of(given["timeout"], given["max_memory"])
-        network = prepare(model, given["hold"], given["no_default_holds"])
-        return Setting(network, budget, given["seed"])
+    def of(model: ModelLike, options: Options, updates: Sequence[str] = UPDATES) -> "Setting":
+        """`updates` are those under which the analysis has a meaning."""
+        values = cast(DynamicOptions, {**_DEFAULTS, **options})
+        budget = Budget.of(values["timeout"], values["max_memory"])
+        if values["update"] not in updates:
+            raise InputError(
+                f"--update: this analysis has no {brief(values['update'])} update. Give "
+                f"{' or '.join(updates)}."
+            )
+        network = with_rules(prepare(model, None, values["no_default_holds"]), values["rule"])
+        held = read_holds(network, values["hold"])
+        network = network.holding(held.over(network.holds))
+        inputs = input_holds(network, values["inputs"])
+        network = network.holding({**network.holds, **inputs})
+        return Setting(
+            network, budget, values["seed"], values["update"], frozenset((*held.nodes, *inputs))
+        )
 
 
 class Limits(TypedDict):

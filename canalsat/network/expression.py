@@ -80,6 +80,9 @@ class Expression:
         """The value, 0 or 1, in a state that gives every input."""
         return self.evaluate((state[name] for name in self.inputs), 0) & 1
 
+    def __invert__(self) -> "Expression":
+        return Expression(self.inputs, self.gates, self.root ^ 1)
+
     def restrict(self, known: Mapping[str, int]) -> "Expression":
         """The function of the other inputs that is left once the `known` states are put in."""
         if not any(name in known for name in self.inputs):
@@ -155,6 +158,10 @@ class Builder:
             wires += (wire, wire ^ 1)
         return wires[expression.root]
 
+    def include(self, expression: Expression) -> Wire:
+        """Copy in another expression, over the inputs of the same names."""
+        return self.embed(expression, [self.input(name) for name in expression.inputs])
+
     def build(self, root: Wire) -> Expression:
         """The expression at `root`, over every declared input, in order of declaration."""
         used = {root >> 1}
@@ -170,3 +177,11 @@ class Builder:
                 gates.append(tuple([place[operand >> 1] | operand & 1 for operand in gate]))
                 place[wire >> 1] = 2 * len(place)
         return Expression(tuple(self._inputs), tuple(gates), place[root >> 1] | root & 1)
+
+
+def conjunction(expressions: Sequence[Expression]) -> Expression:
+    """The expression that is true where all of these are."""
+    if len(expressions) == 1:
+        return expressions[0]
+    builder = Builder()
+    return builder.build(builder.all([builder.include(each) for each in expressions]))

@@ -19,6 +19,14 @@ class NamedPattern:
     states: Pattern
     rest: Pattern = field(default_factory=dict)
 
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return tuple({**self.states, **self.rest})
+
+    def over(self, holds: Pattern) -> dict[str, int]:
+        """These states as holds, on top of earlier ones."""
+        return {**self.rest, **holds, **self.states}
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -45,7 +53,7 @@ class Claim:
 
 @dataclass(frozen=True, repr=False)
 class Network:
-    """Nodes with Boolean rules, updated synchronously.
+    """Nodes with Boolean rules.
 
     A node without a rule is an input and keeps its state. A node in `holds` has that state at
     every step and is outside the state space. `notes` are the reader's warnings.

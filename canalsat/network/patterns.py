@@ -291,6 +291,36 @@ def parse_state(network: Network, pattern: PatternLike, where: str) -> Pattern:
     return state
 
 
+def parse_nodes(network: Network, nodes: str | Sequence[str], where: str) -> tuple[str, ...]:
+    """Lists such as `a,b`, in which a name may hold commas too. Each node comes once."""
+    parts: list[str] = several(nodes)
+    return tuple(dict.fromkeys(node for part in parts for node in _nodes(network, part, where)))
+
+
+def _nodes(network: Network, text: str, where: str) -> list[str]:
+    if text in network:
+        return [text]
+    if not isinstance(text, str) or not text.strip(" ,"):
+        raise PatternError(f"{where}: {brief(text)} names no node. Write nodes as a,b.")
+    cells = re.findall(rf"\s*{QUOTED}\s*(?=,|$)|[^,]+", tidy(text))
+    span = 1 + max(node.count(",") for node in network.nodes)
+    # Up to two readings of the cells so far, by how many cells they take in.
+    readings: dict[int, list[list[str]]] = {0: [[]]}
+    for end in range(1, len(cells) + 1):
+        for start in range(max(0, end - span), end):
+            name = ",".join(cells[start:end]).strip()
+            name = unquote(name) if _QUOTED.fullmatch(name) else name
+            if start in readings and (name in network or not name):
+                longer = [[*before, name] if name else before for before in readings[start]]
+                readings[end] = [*readings.get(end, ()), *longer][:2]
+    if len(cells) not in readings:
+        raise PatternError(f"{where}: {_no_node(network, cells[max(readings)].strip())}")
+    first, *others = readings[len(cells)]
+    if others:
+        raise InputError(f"{where}: this can be read in two ways. Put the names in double quotes.")
+    return first
+
+
 def read_holds(network: Network, hold: PatternLike) -> NamedPattern:
     """Each of several patterns overrides those before it, with a warning, but `*` yields."""
     states: dict[str, int] = {}
@@ -309,8 +339,7 @@ def read_holds(network: Network, hold: PatternLike) -> NamedPattern:
 def apply_holds(network: Network, hold: PatternLike, no_default_holds: bool = False) -> Network:
     """The network with `hold` on top of its own holds, or in place of them."""
     base = network.holding({}) if no_default_holds else network
-    named = read_holds(base, hold)
-    return base.holding({**named.rest, **base.holds, **named.states})
+    return base.holding(read_holds(base, hold).over(base.holds))
 
 
 def named_patterns(network: Network) -> dict[str, Pattern]:
@@ -330,6 +359,11 @@ def compatible(first: Pattern, second: Pattern) -> bool:
 def format_pattern(pattern: Pattern) -> str:
     """The text that `parse_pattern` reads back as the same states."""
     return ",".join(f"{quote(node)}={state}" for node, state in pattern.items())
+
+
+def format_state(state: Pattern) -> str:
+    """A full state, as the nodes that are on."""
+    return f"{format_pattern({node: s for node, s in state.items() if s})},*=0".lstrip(",")
 
 
 def spellings(pattern: PatternLike) -> list[str]:

@@ -12,6 +12,7 @@ from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.model import Network
 from canalsat.network.numbers import READABLE, readable
 
+UPDATES = SYNCHRONOUS, ASYNCHRONOUS = "synchronous", "asynchronous"
 _LONGEST_REPR, _LONGEST_VALUE = 150, 40
 
 
@@ -33,6 +34,8 @@ class Brief:
     def __repr__(self) -> str:
         own = [f.name for f in fields(self) if f.repr]  # type: ignore[arg-type]
         names = [*self._headline, "stopped"] if self._headline else own
+        if getattr(self, "update", SYNCHRONOUS) != SYNCHRONOUS:
+            names = ["update", *(name for name in names if name != "update")]
         values = ((name, getattr(self, name, None)) for name in names)
         parts = [f"{name}={_brief(value)}" for name, value in values if value is not None]
         room = _LONGEST_REPR - len(type(self).__name__)
@@ -93,3 +96,10 @@ class Analysis(Result):
     """A result about one network, which carries the holds that were in force."""
 
     network: Network = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DynamicAnalysis(Analysis):
+    """A result about where states go, which depends on how the nodes `update`."""
+
+    update: str = SYNCHRONOUS

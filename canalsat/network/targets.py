@@ -1,69 +1,149 @@
-"""Targets as people write them: a pattern, an expression, or `attractor:PATTERN`."""
+"""Targets as people write them: a pattern, an expression, or a kind of attractor."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Protocol, TypeAlias, cast
 
-from canalsat.network.errors import InputError
-from canalsat.network.expression import Expression
+from canalsat.network.errors import InputError, warn
+from canalsat.network.expression import Expression, conjunction
+from canalsat.network.goal import Goal
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import (
+    HasPattern,
     PatternError,
+    compatible,
     format_pattern,
     free_states,
-    parse_pattern,
+    parse_nodes,
     parse_state,
     read_pattern,
+    several,
 )
 from canalsat.network.simulator import Simulator
 from canalsat.network.syntax import QUOTED, WORD, ExpressionError, parse_expression, quote
 from canalsat.network.text import brief, tidy
 
-TargetLike: TypeAlias = str | Mapping[str, int]
-"""A target as the API takes it: command-line text, or a mapping from node to state."""
+_KINDS = ("attractor:", "recurrent:", "oscillating:")
+
+
+class HasTarget(Protocol):
+    """A result that can stand for a target, such as an attractor."""
+
+    def as_target(self, network: Network) -> "Target": ...
 
 
 @dataclass(frozen=True)
 class Target:
-    """A set of states, with the text that named it. Exactly one of the other fields is set."""
+    """A set of states, with the text that named it. Just one of the next five fields is set.
+
+    `sometimes` stands for the attractors that have a state in each expression, and `parts` for what
+    several targets have in common. `named` are the nodes that it speaks of, held ones too.
+    """
 
     text: str
     pattern: Pattern | None = None
     expression: Expression | None = None
     attractor_of: Pattern | None = None
+    sometimes: tuple[Expression, ...] = ()
+    parts: tuple["Target", ...] = ()
+    named: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def leaves(self) -> tuple["Target", ...]:
+        return self.parts or (self,)
+
+    def is_whole(self, network: Network) -> bool:
+        """Whether it is a full state or an attractor, and so singles out no node."""
+        return any(
+            leaf.attractor_of is not None or len(leaf.pattern or ()) == len(network.free)
+            for leaf in self.leaves
+        )
+
+    def goal(self, network: Network, attractor: Callable[[Pattern], Expression]) -> Goal:
+        """What it asks of the free nodes. `attractor` gives the one that a state runs into."""
+        always = [leaf._always(attractor) for leaf in self.leaves if not leaf.sometimes]
+        sometimes = tuple(each for leaf in self.leaves for each in leaf.sometimes)
+        return Goal(conjunction(always), sometimes).restrict(network.holds)
+
+    def _always(self, attractor: Callable[[Pattern], Expression]) -> Expression:
+        if self.attractor_of is not None:
+            return attractor(self.attractor_of)
+        return self.expression or Expression.any_of([self.pattern or {}])
 
     def condition(self, network: Network) -> Expression:
-        """The function of free nodes that is true inside the target.
+        """The function of free nodes that is true inside the target, under synchronous update.
 
         Finding an attractor can take any number of steps, so call this under a budget.
         """
-        if self.attractor_of is not None:
-            simulator = Simulator(network.updates)
-            cycle = simulator.run(simulator.pack(self.attractor_of)).cycle
-            return Expression.any_of(map(simulator.unpack, cycle))
-        return self.expression or Expression.any_of([self.pattern or {}])
+        goal = self.goal(network, partial(cycle_from, network.updates))
+        if goal.sometimes:
+            raise InputError(
+                f"--to: this cannot be done for {brief(self.text)}. Give a pattern, an expression "
+                "or attractor:PATTERN."
+            )
+        return goal.always
+
+
+OneTarget: TypeAlias = str | Mapping[str, int] | HasPattern | HasTarget | Target
+TargetLike: TypeAlias = OneTarget | Sequence[OneTarget]
+"""A target as the API takes it: text, a mapping from node to state, a result, or several."""
+
+
+def cycle_from(updates: Mapping[str, Expression], state: Pattern) -> Expression:
+    """The attractor that a full state runs into under synchronous update."""
+    simulator = Simulator(updates)
+    return Expression.any_of(map(simulator.unpack, simulator.run(simulator.pack(state)).cycle))
 
 
 def parse_target(network: Network, target: TargetLike, where: str = "--to") -> Target:
-    """Read a target. A bare word is a stored pattern if there is one, and otherwise a node."""
+    """Read a target, or several that must all hold."""
+    given: list[OneTarget] = several(target)
+    if not given or target is None:
+        raise InputError(f"{where}: a target is needed. Give a pattern or an expression.")
+    parts = [leaf for each in given for leaf in _one(network, each, where).leaves]
+    return parts[0] if len(parts) == 1 else _together(parts, where)
+
+
+def _together(parts: Sequence[Target], where: str) -> Target:
+    named = tuple(dict.fromkeys(node for part in parts for node in part.named))
+    text = " and ".join(
+        f"({p.text})" if p.expression and p.expression.gates else p.text for p in parts
+    )
+    states: dict[str, int] = {}
+    for part in parts:
+        if not compatible(states, part.pattern or {}):
+            warn(f"{where}: targets must all hold, and no state is {brief(text)}.")
+            return Target(text, parts=tuple(parts), named=named)
+        states |= part.pattern or {}
+    if all(part.pattern is not None for part in parts):
+        return Target(text, pattern=states, named=named)
+    return Target(text, parts=tuple(parts), named=named)
+
+
+def _one(network: Network, target: OneTarget, where: str) -> Target:
+    """A bare word is a stored pattern if there is one, and otherwise a node."""
+    if isinstance(target, Target):
+        return target
+    if hasattr(target, "as_target"):
+        return cast(HasTarget, target).as_target(network)
     if not isinstance(target, str):
-        if target is None:
-            raise InputError(f"{where}: a target is needed. Give a pattern or an expression.")
-        pattern = parse_pattern(network, target, where)
-        return Target(format_pattern(pattern), pattern=pattern)
+        named = read_pattern(network, target, where)
+        pattern = free_states(network, named, where)
+        return Target(format_pattern(pattern), pattern=pattern, named=named.nodes)
     text = tidy(target).strip()
     try:
-        return _attractor(network, text, where) or _pattern(network, text, where)
+        return _of_attractors(network, text, where) or _pattern(network, text, where)
     except PatternError as error:
         not_a_pattern = error
     try:
-        expression = _expression(network, text, where)
+        expression = parse_formula(network, text, where)
     except PatternError:
         unquoted = re.sub(r'"[^"]*"', "", text)
         has_operator = re.search(r"(?i)[&|!~(^¬∧∨]|(^|\s)(and|or|not|xor)\s", unquoted)
-        if not has_operator or text.startswith(("@", "attractor:")):
+        if not has_operator or text.startswith(("@", *_KINDS)):
             raise not_a_pattern from None
         if "=" not in unquoted:
             raise
@@ -72,20 +152,36 @@ def parse_target(network: Network, target: TargetLike, where: str = "--to") -> T
         ) from None
     if not expression.inputs and re.fullmatch(WORD, text):
         raise not_a_pattern
-    return Target(text, expression=expression.restrict(network.holds))
+    return Target(text, expression=expression, named=expression.inputs)
 
 
-def _attractor(network: Network, text: str, where: str) -> Target | None:
-    if not text.startswith("attractor:"):
+def _of_attractors(network: Network, text: str, where: str) -> Target | None:
+    """A target that begins with one of `_KINDS`, unless that is how a name begins."""
+    kind = next((kind for kind in _KINDS if text.startswith(kind)), None)
+    if kind is None:
         return None
+    rest = text.removeprefix(kind)
     try:
-        start = parse_state(network, text.removeprefix("attractor:"), where)
+        if kind == "attractor:":
+            return Target(text, attractor_of=parse_state(network, rest, where))
+        if kind == "oscillating:":
+            nodes = parse_nodes(network, rest, where)
+            sides = (Expression.any_of([{node: state}]) for node in nodes for state in (0, 1))
+            return Target(text, sometimes=tuple(sides), named=nodes)
+        return _recurrent(text, _one(network, rest, where))
     except PatternError:
         names = (*network.nodes, *network.patterns)
-        if any(name.startswith("attractor:") and text.startswith(name) for name in names):
+        if any(name.startswith(kind) and text.startswith(name) for name in names):
             return None
         raise
-    return Target(text, attractor_of=start)
+
+
+def _recurrent(text: str, entered: Target) -> Target:
+    """An attractor that enters a union of attractors is one of them."""
+    if entered.attractor_of is not None or entered.sometimes:
+        return replace(entered, text=text)
+    states = entered.expression or Expression.any_of([entered.pattern or {}])
+    return Target(text, sometimes=(states,), named=entered.named)
 
 
 def _pattern(network: Network, text: str, where: str) -> Target:
@@ -93,10 +189,10 @@ def _pattern(network: Network, text: str, where: str) -> Target:
     if not named.states and not named.rest:
         raise PatternError(f"{where}: the target is empty. Give a pattern or an expression.")
     # A file is read only once, since it may be a pipe.
-    return Target(text, pattern=free_states(network, named, where))
+    return Target(text, pattern=free_states(network, named, where), named=named.nodes)
 
 
-def _expression(network: Network, text: str, where: str) -> Expression:
+def parse_formula(network: Network, text: str, where: str) -> Expression:
     """The expression over the model's nodes. Names with signs in them may go without quotes."""
     words = [node for node in network.nodes if re.fullmatch(WORD, node)]
 

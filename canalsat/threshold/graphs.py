@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import ClassVar, Literal, TypeAlias, Unpack
 
-from canalsat.engines.budget import run
+from canalsat.engines.budget import interrupted, run
 from canalsat.engines.options import Options, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.micro.canalization import Canalization, Stage, first_stop, survey
@@ -107,6 +107,8 @@ def dcm(
     built, stopped = run(partial(_build, start, found, room), setting.budget, None)
     if built is None:
         raise OutOfBudgetError(stopped or "time")
+    if interrupted.is_set():
+        raise KeyboardInterrupt
     result = replace(built[0], network=network, stopped=stopped or built[0].stopped)
     if path and built[1]:
         write_text(path, built[1])

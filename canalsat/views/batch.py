@@ -2,7 +2,7 @@
 
 from canalsat.batch.regress import Regression
 from canalsat.batch.scan import Scan
-from canalsat.views.page import Page
+from canalsat.views.blocks import Page
 from canalsat.views.words import plural
 
 

@@ -21,18 +21,7 @@ def _templates() -> Environment:
         loader=PackageLoader("canalsat.views"), autoescape=True, undefined=StrictUndefined
     )
     environment.globals["column_kinds"] = _column_kinds
-    environment.filters["short_numbers"] = _short_numbers
     return environment
-
-
-def _short_numbers(sentence: str) -> str:
-    """Counts too long to take in, cut to their first digits: 2.135… × 10^96."""
-
-    def cut(match: re.Match[str]) -> str:
-        digits = match[0].replace(",", "")
-        return f"{digits[0]}.{digits[1:4]}… × 10^{len(digits) - 1}"
-
-    return re.sub(r"\b\d{1,3}(?:,\d{3}){7,}\b", cut, sentence)
 
 
 def _column_kinds(table: Table) -> list[str]:

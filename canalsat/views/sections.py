@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import canalsat
@@ -19,7 +19,7 @@ from canalsat.network.patterns import format_pattern, parse_pattern
 from canalsat.network.result import Result
 from canalsat.threshold.modules import Modules
 from canalsat.views.canalization.schemata import condition
-from canalsat.views.page import Page, Table, Verbatim, describe
+from canalsat.views.page import Page, Table, Verbatim, view_of
 from canalsat.views.words import listing, plural
 
 _ENUMERABLE_NODES = 24
@@ -55,8 +55,8 @@ class Study:
 
     network: Network
     model: Sequence[str]
-    to: str | None
-    from_: str | None
+    to: list[str] | None
+    from_: list[str]
     seed: int
     _rules: Sequence[Canalization] = field(default=(), init=False)
     _mcs: MinimalConfigurations | None = field(default=None, init=False)
@@ -76,7 +76,7 @@ class Study:
             result = getattr(canalsat, command)(self.network, **options, **limits)
         except OutOfBudgetError as error:
             raise UnansweredError(self.command(command, words), error.resource) from None
-        return Answer(result, words, describe(replace(result, stopped=None)))
+        return Answer(result, words, view_of(result).describe(result))
 
     def schemata(self, budget: Budget) -> Answer:
         result, options, page = self._answer("schemata", budget, limit=0)
@@ -195,6 +195,8 @@ def _words(options: dict[str, Any]) -> Iterator[str]:
     for name, value in options.items():
         if name == "nodes":
             yield from ["--"] * any(node.startswith("-") for node in value) + value
+        elif isinstance(value, list):
+            yield from (word for text in value for word in (f"--{name.rstrip('_')}", text))
         elif value:
             yield "--" + name.rstrip("_").replace("_", "-")
             if value is not True:

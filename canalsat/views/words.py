@@ -1,27 +1,69 @@
 """Numbers and patterns in words, the same way in every view."""
 
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 
 from canalsat.network.model import Network, Pattern
+from canalsat.network.numbers import READABLE, readable
+from canalsat.views.blocks import Number
 
 
-def plural(count: int, noun: str, nouns: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
+def count(number: int | None) -> str:
+    """6,586,454,929,408 or 1.2e96, and "-" for none."""
+    return "-" if number is None else Number(readable(number), number)
+
+
+def at_least(number: int) -> str:
+    """A lower bound, which rounding leaves true."""
+    return Number(readable(number, ROUND_FLOOR), number)
+
+
+def at_most(number: int) -> str:
+    return Number(readable(number, ROUND_CEILING), number)
+
+
+def plural(number: int, noun: str, nouns: str = "") -> str:
+    return f"{readable(number)} {noun if number == 1 else nouns or noun + 's'}"
+
+
+def exactly(number: int, noun: str, nouns: str = "") -> str:
+    """ "exactly 5 states", but not of a count that is shown rounded."""
+    return f"{'exactly' if number < READABLE else 'about'} {plural(number, noun, nouns)}"
+
+
+def no_fewer(number: int, noun: str, nouns: str = "") -> str:
+    return f"at least {at_least(number)} {noun if number == 1 else nouns or noun + 's'}"
+
+
+def capital(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
 
 
 def percent(share: Fraction | float) -> str:
     """A share to four digits, never rounded to 0% or 100% unless it is exactly that."""
     top, bottom = share.as_integer_ratio()
     text = f"{Decimal(100 * top) / Decimal(bottom):.4g}"
-    return ">99.99%" if share < 1 and Decimal(text) == 100 else f"{text}%"
+    return Number(">99.99%" if share < 1 and Decimal(text) == 100 else f"{text}%", float(share))
 
 
-def enputs(count: int, network: Network) -> str:
+def decimal(share: Fraction | float) -> str:
+    """A share to four places, never rounded to 0 or 1 unless it is exactly that."""
+    text = f"{float(share):.4f}"
+    if 0 < share < 1:
+        text = {"0.0000": "<0.0001", "1.0000": ">0.9999"}.get(text, text)
+    return Number(text, float(share))
+
+
+def measure(value: Fraction | float | None) -> str:
+    """Three places, and "-" for none."""
+    return "-" if value is None else Number(f"{float(value):.3f}", float(value))
+
+
+def enputs(number: int, network: Network) -> str:
     """ "19 enputs + 4 held": the paper counts held nodes as enputs, so both are shown."""
     held = f" + {len(network.holds)} held" if network.holds else ""
-    return plural(count, "enput") + held
+    return plural(number, "enput") + held
 
 
 def listing(items: Iterable[str], limit: int = 12) -> str:

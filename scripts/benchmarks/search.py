@@ -19,7 +19,8 @@ from pathlib import Path
 import canalsat
 from canalsat.formats.loading import prepare
 from canalsat.network.model import Network
-from canalsat.views.page import Table, as_text
+from canalsat.views.blocks import Table
+from canalsat.views.terminal import as_text
 from canalsat.views.words import percent
 from scripts.confirm_mcs import confirm
 from scripts.spn_ring import write_ring

@@ -27,8 +27,8 @@ import canalsat
 from canalsat.dynamics.query import Query
 from canalsat.engines.bdd import Manager
 from canalsat.engines.budget import Budget, run
+from canalsat.engines.lanes import Lanes
 from canalsat.formats.loading import prepare
-from canalsat.network.simulator import step_lanes
 from canalsat.views.words import percent
 from scripts.corpus import corpus, reference
 from scripts.spn_ring import write_ring
@@ -72,11 +72,12 @@ def plain_basin(query: Query) -> Iterator[int]:
 def sampled_share(query: Query) -> float:
     """The share of random states that are on the target attractor after 1,000 steps."""
     source, target = random.Random(0), query.target.condition(query.network)
-    lanes = {node: source.getrandbits(SAMPLES) for node in query.network.free}
+    lanes, ones = Lanes(query.network.updates), (1 << SAMPLES) - 1
+    rows = lanes.random(SAMPLES, source)
     for _ in range(1000):
-        lanes = step_lanes(query.network.updates, lanes, 0)
-    inside = target.evaluate([lanes[node] for node in target.inputs], 0)
-    return (inside & (1 << SAMPLES) - 1).bit_count() / SAMPLES
+        rows = lanes.step(rows, ones)
+    [inside] = lanes.program([target])(rows, ones)
+    return inside.bit_count() / SAMPLES
 
 
 def basins(every: int, baseline: bool = True) -> None:

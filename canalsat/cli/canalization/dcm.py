@@ -7,20 +7,22 @@ from typer import Option
 
 import canalsat
 from canalsat.cli import options
-from canalsat.cli.running import Run
+from canalsat.cli.running import Run, command
+from canalsat.network.errors import InputError
 
 
+@command(*options.ANALYSIS, "plot", timeout=60)
 def dcm(
-    model: options.Model,
+    run: Run,
     node: Annotated[
-        str | None, Option("--node", metavar="NODE", help="Only this node's canalizing map.")
+        list[str] | None, Option("--node", metavar="NODE", help="Only this node's canalizing map.")
     ] = None,
     output: Annotated[
         Path | None,
         Option("-o", "--output", metavar="FILE", help="Write .svg, .png, .pdf, .dot or .graphml."),
     ] = None,
     highlight: Annotated[
-        str | None,
+        list[str] | None,
         Option("--highlight", metavar="SEEDS", help="Mark the pathway module of this pattern."),
     ] = None,
     mcculloch_pitts: Annotated[
@@ -29,24 +31,16 @@ def dcm(
     effective: Annotated[
         bool, Option("--effective", help="The effective graph: edges weighted by effectiveness.")
     ] = False,
-    plot: options.Plot = None,
-    hold: options.Hold = None,
-    no_default_holds: options.NoDefaultHolds = False,
-    format: options.Format = None,
-    as_json: options.Json = False,
-    timeout: options.Timeout = 60,
-    max_memory: options.MaxMemory = None,
 ) -> None:
     """Draw or export the dynamics canalization map."""
-    run = Run(timeout, as_json, plot)
-    result = canalsat.dcm(
-        run.load(model, format, hold, no_default_holds),
-        node=node,
+    if len(set(node or ())) > 1:
+        raise InputError("--node: a canalizing map is of one node. Give one, or none for all.")
+    result = run.ask(
+        canalsat.dcm,
+        node=node[0] if node else None,
         highlight=highlight,
         mcculloch_pitts=mcculloch_pitts,
         effective=effective,
         output=output,
-        timeout=run.seconds_left,
-        max_memory=max_memory,
     )
     run.finish(result)

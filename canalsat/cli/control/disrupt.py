@@ -6,14 +6,15 @@ from typer import Argument, Option
 
 import canalsat
 from canalsat.cli import options
-from canalsat.cli.running import Run
+from canalsat.cli.running import Run, command
 from canalsat.network.errors import InputError
 
 
+@command(*options.DYNAMIC, "plot")
 def disrupt(
-    model: options.Model,
+    run: Run,
     from_: Annotated[
-        str,
+        list[str],
         Option("--from", metavar="PATTERN", help="States at step 0. Open nodes start at random."),
     ],
     node: Annotated[
@@ -40,22 +41,13 @@ def disrupt(
         int,
         Option("--max-states", metavar="N", help="Past N reachable states, run 10,000 trials."),
     ] = 250_000,
-    plot: options.Plot = None,
-    hold: options.Hold = None,
-    no_default_holds: options.NoDefaultHolds = False,
-    format: options.Format = None,
-    as_json: options.Json = False,
-    timeout: options.Timeout = None,
-    max_memory: options.MaxMemory = None,
-    seed: options.Seed = 0,
 ) -> None:
     """Find where the network ends when one enput is noisy."""
-    run = Run(timeout, as_json, plot)
     if len(node) > 1:
         raise InputError("--node: a run disrupts one enput. Write a group enput as 'a=1|b=1'.")
-    words = [model, *(more or ())]
-    model = next((word for word in words if _numbers(word) is None), words[-1])
-    words.remove(model)
+    words = [run.given["model"], *(more or ())]
+    run.given["model"] = next((word for word in words if _numbers(word) is None), words[-1])
+    words.remove(run.given["model"])
     if words and not noise:
         raise InputError(f"unexpected argument {words[0]!r}. Noise levels come after --noise.")
     levels: list[float] = []
@@ -63,19 +55,8 @@ def disrupt(
         if (numbers := _numbers(word)) is None:
             raise InputError(f"--noise: {word!r} is no probability. Give numbers from 0 to 1.")
         levels += numbers
-    result = canalsat.disrupt(
-        run.load(model, format, hold, no_default_holds),
-        from_,
-        node[0],
-        noise=levels or None,
-        steps=steps,
-        trials=trials,
-        max_states=max_states,
-        timeout=run.seconds_left,
-        max_memory=max_memory,
-        seed=seed,
-    )
-    run.finish(result)
+    sizes = {"steps": steps, "trials": trials, "max_states": max_states}
+    run.finish(run.ask(canalsat.disrupt, from_, node[0], noise=levels or None, **sizes))
 
 
 def _numbers(text: str) -> list[float] | None:

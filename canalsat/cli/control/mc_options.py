@@ -8,11 +8,11 @@ Smallest = Annotated[
     bool, Option("--smallest", help="Only the MCs with the fewest enputs. Applies last.")
 ]
 Through = Annotated[
-    str | None,
+    list[str] | None,
     Option("--through", metavar="PATTERN", help="Only MCs that cover a state of its trajectory."),
 ]
 Compatible = Annotated[
-    str | None,
+    list[str] | None,
     Option("--compatible", metavar="PATTERN", help="Only MCs that do not contradict it."),
 ]
 Beta = Annotated[

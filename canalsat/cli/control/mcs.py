@@ -9,14 +9,15 @@ from typer import Option
 import canalsat
 from canalsat.cli import options
 from canalsat.cli.control import mc_options
-from canalsat.cli.running import Run
+from canalsat.cli.running import Run, command
 
 _LISTED_AS_TEXT = 10
 _SECONDS, _SEARCH_SECONDS = 60, 45
 
 
+@command(*options.DYNAMIC, "plot")
 def mcs(
-    model: options.Model,
+    run: Run,
     to: options.To,
     smallest: mc_options.Smallest = False,
     through: mc_options.Through = None,
@@ -50,32 +51,19 @@ def mcs(
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE.csv", help="Write all of them.")
     ] = None,
-    plot: options.Plot = None,
-    hold: options.Hold = None,
-    no_default_holds: options.NoDefaultHolds = False,
-    format: options.Format = None,
-    as_json: options.Json = False,
-    timeout: Annotated[
-        float | None,
-        Option(
-            "--timeout",
-            metavar="SECONDS",
-            help="Stop after this long, with what is proved. Default: 60, or 45 for a search.",
-        ),
-    ] = None,
-    max_memory: options.MaxMemory = None,
-    seed: options.Seed = 0,
 ) -> None:
-    """Find the minimal configurations that converge to a target."""
+    """Find the minimal configurations that converge to a target.
+
+    By default it stops after 60 seconds, and a search after 45.
+    """
     searching = search or paper_search
-    if timeout is None:
-        timeout = _SEARCH_SECONDS if searching else _SECONDS
-    run = Run(timeout, as_json, plot)
-    brief = limit is None and not as_json
-    if brief and not searching and not plot:
+    if run.given["timeout"] is None:
+        run.given["timeout"] = _SEARCH_SECONDS if searching else _SECONDS
+    brief = limit is None and not run.given["json"]
+    if brief and not searching and not run.given["plot"]:
         limit = _LISTED_AS_TEXT
-    result = canalsat.mcs(
-        run.load(model, format, hold, no_default_holds),
+    result = run.ask(
+        canalsat.mcs,
         to,
         smallest=smallest,
         through=through,
@@ -88,9 +76,6 @@ def mcs(
         rho=rho,
         limit="auto" if limit is None else limit,
         output=output,
-        timeout=run.seconds_left,
-        max_memory=max_memory,
-        seed=seed,
     )
     first = replace(result, configurations=result.configurations[:_LISTED_AS_TEXT])
-    run.finish(result, canalsat.to_text(first) if brief else None)
+    run.finish(result, first if brief else None)

@@ -7,17 +7,15 @@ from typer import Argument
 
 import canalsat
 from canalsat.cli import options
-from canalsat.cli.running import Run
+from canalsat.cli.running import Run, command
 
 
+@command(*options.LIMITS)
 def check(
+    run: Run,
     certificate: Annotated[
-        Path, Argument(metavar="DIR", help="A folder written by `verify --certificate`.")
+        Path, Argument(metavar="DIR", help="A folder written by --certificate.")
     ],
-    as_json: options.Json = False,
-    timeout: options.Timeout = None,
-    max_memory: options.MaxMemory = None,
 ) -> None:
     """Check a certificate, without any solver."""
-    run = Run(timeout, as_json)
-    run.finish(canalsat.check(certificate, timeout=run.seconds_left, max_memory=max_memory))
+    run.finish(run.ask(canalsat.check, certificate))

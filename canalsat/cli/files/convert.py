@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 import canalsat
-from canalsat.cli.options import Format, Json, Model
-from canalsat.cli.running import Run
+from canalsat.cli.running import Run, command
 
 
+@command("model", "format")
 def convert(
-    model: Model,
+    run: Run,
     output: Annotated[
         Path,
         typer.Option(
@@ -26,11 +26,9 @@ def convert(
             help="The format to write, whatever the extension: bnet, sbml, aeon, cnet, cnet-bns.",
         ),
     ] = None,
-    format: Format = None,
-    as_json: Json = False,
 ) -> None:
     """Write a model in another format."""
-    result = canalsat.convert(model, output, format=format, as_=as_)
+    result = canalsat.convert(run.given["model"], output, format=run.given["format"], as_=as_)
     for note in result.notes:
         typer.echo(f"Warning: {note}", err=True)
-    Run(None, as_json).finish(result)
+    run.finish(result)

@@ -20,7 +20,7 @@ from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import compatible
 
-Ending: TypeAlias = Literal["limit", "basin", "tolerance", "time", "memory"]
+Ending: TypeAlias = Literal["limit", "basin", "tolerance"] | Resource
 """Why a search ended: it had enough, covered all there is, found nothing new, or ran out."""
 
 _DELTA, _RHO = 20, 10_000

@@ -12,10 +12,9 @@ Cutting rarely visited nodes out of the pull-back's BDD gave weaker bounds in th
 
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from canalsat.dynamics.estimates import Estimate, Evidence
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.statistics import wilson_interval
 from canalsat.dynamics.synchronous.covering import converging_cubes
 from canalsat.dynamics.synchronous.reasons import Reasons
 from canalsat.engines.bdd import Manager, automata
@@ -27,37 +26,6 @@ _LARGEST_UNION_NODES = 50_000
 _SAMPLES, _SAMPLES_AT_ONCE = 10_000, 100
 _SAMPLES_FOR_ATTRACTORS = 20
 _SAMPLES_EXPLAINED = 8
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """Of `samples` uniformly random states, `hits` converged. This proves nothing."""
-
-    hits: int
-    samples: int
-
-    @property
-    def share(self) -> float:
-        return self.hits / self.samples
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        """The 95% Wilson interval of the share."""
-        return wilson_interval(self.share, self.samples)
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """So many states are proved to converge, and so many proved not to."""
-
-    converging: int = 0
-    failing: int = 0
-    estimate: Estimate | None = None
-
-    def __or__(self, later: "Evidence") -> "Evidence":
-        converging, failing = self.converging, self.failing
-        estimate = later.estimate or self.estimate
-        return Evidence(max(converging, later.converging), max(failing, later.failing), estimate)
 
 
 def lower_bounds(query: Query, seed: int) -> Iterator[Evidence]:

@@ -4,8 +4,8 @@ from collections import Counter
 
 from canalsat.network.patterns import format_pattern
 from canalsat.threshold.graphs import Map
-from canalsat.views.page import Json, Page, Table, Verbatim
-from canalsat.views.words import listing, plural
+from canalsat.views.blocks import Json, Page, Table, Verbatim
+from canalsat.views.words import listing, measure, plural
 
 
 def describe(result: Map) -> Page:
@@ -18,8 +18,7 @@ def describe(result: Map) -> Page:
             f"{plural(len(edges), 'edge')}, of which {idle:,} can never matter."
         ]
         if edges and not result.output:
-            rows = [[source, target, f"{share:.3f}"] for source, target, share in edges]
-            page.append(Table(("from", "to", "effectiveness"), rows))
+            page.append(table(result))
     else:
         kinds = Counter(unit["kind"] for unit in graph.nodes.values())
         parts = f"{plural(kinds['s-unit'], 's-unit')} and {plural(kinds['t-unit'], 't-unit')}"
@@ -41,6 +40,14 @@ def describe(result: Map) -> Page:
         else "To keep it, add -o FILE: .svg, .png, .pdf, .dot or .graphml."
     )
     return page
+
+
+def table(result: Map) -> Table:
+    edges = result.graph.edges(data=True)
+    if result.form != "effective-graph":
+        return Table(("from", "to"), [(source, target) for source, target, _ in edges])
+    rows = [(source, target, measure(edge["weight"])) for source, target, edge in edges]
+    return Table(("from", "to", "effectiveness"), rows)
 
 
 def to_json(result: Map) -> Json:

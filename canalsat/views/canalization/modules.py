@@ -5,8 +5,8 @@ from itertools import accumulate, zip_longest
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import format_pattern
 from canalsat.threshold.modules import Module, Modules
-from canalsat.views.page import Json, Page, Table, Verbatim
-from canalsat.views.words import listing, plural
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.words import count, listing, plural
 
 _MOST_ROWS = 40
 """For each number of seeds."""
@@ -30,7 +30,7 @@ def describe(result: Modules) -> Page:
         page.append(Table(("hold", "settles", "states"), rows, title))
     if result.background:
         page.append("Settled without any seed, and not repeated above:")
-        page.append(Verbatim("\n".join(_sides(result.background))))
+        page += _sides(result.background)
     return page
 
 
@@ -50,6 +50,14 @@ def _rows(module: Module) -> list[tuple[str, ...]]:
         others[_MOST_ALTERNATIVES:] = [f"{len(others) - _MOST_ALTERNATIVES:,} more"]
     holds = [first, *(f"  or {seeds}" for seeds in others)]
     return list(zip_longest(holds, [str(len(module.states))], _sides(module.states), fillvalue=""))
+
+
+def table(result: Modules) -> Table:
+    rows = [
+        (" or ".join(map(format_pattern, m.seeds)), count(len(m.states)), format_pattern(m.states))
+        for m in result.modules
+    ]
+    return Table(("hold", "settles", "states"), rows)
 
 
 def to_json(result: Modules) -> Json:

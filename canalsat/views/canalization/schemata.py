@@ -9,8 +9,8 @@ from canalsat.micro.canalization import Canalization, Schemata
 from canalsat.micro.measures import Bounds
 from canalsat.micro.schema import Group, Schema
 from canalsat.network.patterns import quote
-from canalsat.views.page import Json, Page, Table
-from canalsat.views.words import listing, plural
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.words import count, listing, measure, plural
 
 _TRANSITIONS = ("off", "on")
 _WIDEST_GRID = 16
@@ -45,7 +45,7 @@ def _summary(result: Schemata) -> str:
         [node] = nodes
         return (
             f"{node.name} has {plural(node.k, 'input')}, and on average "
-            f"{_number(nodes[0].k_e.lower)} decide its next state."
+            f"{measure(nodes[0].k_e.lower)} decide its next state."
         )
     if not nodes:
         return f"{result.network.name} has no rules."
@@ -56,23 +56,19 @@ def _summary(result: Schemata) -> str:
     classes = Counter(node.canalization_class for node in nodes)
     counts = ", ".join(f"{classes[name]} {name}" for name in "ABCD" if classes[name])
     return (
-        f"On average over {plural(len(needed), 'rule')} of {result.network.name}, {_number(k_e)} "
-        f"of {_number(k)} inputs decide the next state." + (f" Classes: {counts}." * bool(counts))
+        f"On average over {plural(len(needed), 'rule')} of {result.network.name}, {measure(k_e)} "
+        f"of {measure(k)} inputs decide the next state." + (f" Classes: {counts}." * bool(counts))
     )
-
-
-def _number(value: Fraction | float | None) -> str:
-    return "-" if value is None else f"{float(value):.3f}"
 
 
 def _measures(node: Canalization) -> list[str]:
     upper = (node.k_s, node.relative(node.k_r), node.relative(node.k_s))
     return [
         node.name,
-        str(node.k),
-        _number(node.k_r.upper if node.k_r else None),
-        _number(node.k_e.lower if node.k_e else None),
-        *(_number(measure.upper if measure else None) for measure in upper),
+        count(node.k),
+        measure(node.k_r.upper if node.k_r else None),
+        measure(node.k_e.lower if node.k_e else None),
+        *(measure(bounds.upper if bounds else None) for bounds in upper),
         node.canalization_class or "-",
         *(
             "{:,} / {:,}".format(*pair) if pair else "-"
@@ -93,10 +89,10 @@ def _details(node: Canalization) -> Page:
         ("k_e", node.k_e, node.k_e_mean),
         ("k_s", node.k_s, None),
     )
-    if rows := [[name, *map(_number, (b.lower, mean, b.upper))] for name, b, mean in measures if b]:
+    if rows := [[name, *map(measure, (b.lower, mean, b.upper))] for name, b, mean in measures if b]:
         page.append(Table(("measure", "lower", "mean", "upper"), rows, f"{node.name}: measures"))
     if node.edge_effectiveness:
-        edges = [[name, _number(share)] for name, share in node.edge_effectiveness.items()]
+        edges = [[name, measure(share)] for name, share in node.edge_effectiveness.items()]
         page.append(Table(("input", "effectiveness"), edges, f"{node.name}: edges"))
     return page
 
@@ -134,7 +130,7 @@ def condition(schema: Schema) -> str:
 
 
 def _constraint(group: Group) -> str:
-    counts = [f"{count} {word}" for count, word in ((group.off, "off"), (group.on, "on")) if count]
+    counts = [f"{n} {word}" for n, word in ((group.off, "off"), (group.on, "on")) if n]
     return f"at least {' and '.join(counts)} of {{{', '.join(map(quote, group.nodes))}}}"
 
 
@@ -145,10 +141,10 @@ def schema_json(schema: Schema) -> Json:
     }
 
 
-def _bounds(measure: Bounds | None) -> Json:
-    if measure is None:
+def _bounds(bounds: Bounds | None) -> Json:
+    if bounds is None:
         return {"lower": None, "upper": None}
-    return {"lower": float(measure.lower), "upper": float(measure.upper)}
+    return {"lower": float(bounds.lower), "upper": float(bounds.upper)}
 
 
 def _node_json(node: Canalization) -> Json:

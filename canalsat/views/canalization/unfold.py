@@ -2,8 +2,8 @@
 
 from canalsat.network.patterns import format_pattern
 from canalsat.threshold.unfolding import Unfolding
-from canalsat.views.page import Json, Page, Table, Verbatim
-from canalsat.views.words import listing, plural
+from canalsat.views.blocks import Json, Page, Table, Verbatim
+from canalsat.views.words import count, listing, plural
 
 _MOST_COLUMNS = 24
 
@@ -52,6 +52,11 @@ def _table(result: Unfolding) -> Page:
     headers = ["step", *("..." if t is None else str(t) for t in shown)]
     after = f" Step {len(steps)} repeats step {result.repeats}." * (result.repeats is not None)
     return [Table(headers, rows), f"# is unknown.{after}"]
+
+
+def table(result: Unfolding) -> Table:
+    rows = [[n, *(count(known.get(n)) for known in result.steps)] for n in result.network.free]
+    return Table(["node", *map(str, range(len(result.steps)))], rows)
 
 
 def to_json(result: Unfolding) -> Json:

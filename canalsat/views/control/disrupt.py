@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from canalsat.control.disrupt import Disruption, NoiseLevel, Outcome
+from canalsat.dynamics.fates import Profile
+from canalsat.network.model import Network
 from canalsat.network.patterns import format_pattern, quote
-from canalsat.views.page import Json, Page, Table
-from canalsat.views.shares import decimal
-from canalsat.views.words import listing, plural
+from canalsat.views.blocks import Json, Number, Page, Table
+from canalsat.views.dynamics.fates import kind_of, phrase, telling, told_apart
+from canalsat.views.words import decimal, listing, plural
 
 _OUTCOMES_SHOWN = 8
 _NODES_SHOWN = 20
@@ -41,19 +43,47 @@ def describe(result: Disruption) -> Page:
     shown = dict(list(named.items())[:_OUTCOMES_SHOWN])
     page: Page = [_answer(result, named), _table(result.results, shown), _method(result)]
     outcomes = {o.number: o for level in result.results for o in level.outcomes}
-    steady = {number: _steady(outcomes[number]) for number in shown}
-    first = next(iter(steady.values()))
-    varying = {node for node in first if any(s[node] != first[node] for s in steady.values())}
-    for number, label in shown.items():
+    own = told_apart([outcomes[number].attractor for number in shown], result.network)
+    likenesses = _likenesses([outcomes[number] for number in shown], result.network)
+    for (number, label), words, likeness in zip(shown.items(), own, likenesses, strict=True):
         outcome = outcomes[number]
-        kind = f"a cycle of {len(outcome.states)} states" if outcome.states[1:] else "a fixed point"
-        if outcome.nearest is not None:
-            changes = _states(outcome.differences)
-            page.append(f"{label} is {kind} like {outcome.nearest}, but with {changes}.")
+        kind = kind_of(outcome.attractor)
+        if likeness:
+            page.append(f"{label} is a {kind} {likeness}.")
+        elif label != outcome.name and words:
+            page.append(f"{label} is a {kind} ({words}).")
         elif label != outcome.name:
-            own = {n: s for n, s in steady[number].items() if n in varying or (not varying and s)}
-            page.append(f"{label} is {kind} with {_states(own) or 'no node always on'}.")
+            page.append(f"{label} is {phrase(outcome.attractor, result.network)}.")
     return page
+
+
+def _likenesses(outcomes: Sequence[Outcome], network: Network) -> list[str]:
+    """How each differs from the nearest pattern, where that also tells it from the others."""
+    uncut = telling([outcome.attractor.profile for outcome in outcomes], network.inputs)
+    texts = []
+    for outcome in outcomes:
+        changes = outcome.differences
+        first = {node: changes[node] for node in uncut if node in changes}
+        words = _states({**first, **changes}, max(_NODES_SHOWN, len(first)))
+        texts.append(f"like {outcome.nearest}, but with {words}" * (outcome.nearest is not None))
+    return [text * (texts.count(text) == 1) for text in texts]
+
+
+def table(result: Disruption) -> Table:
+    named = labels(result)
+    exact = all(level.exact for level in result.results)
+    rows = [
+        [
+            Number(f"{level.noise:g}", level.noise),
+            named[o.number],
+            *map(decimal, (o.probability, *(o.interval or ()))),
+        ]
+        for level in result.results
+        for o in level.outcomes
+    ]
+    return Table(
+        ["noise", "outcome", *(["probability"] if exact else ["estimate", "low", "high"])], rows
+    )
 
 
 def _answer(result: Disruption, named: Mapping[int, str]) -> str:
@@ -112,14 +142,9 @@ def _method(result: Disruption) -> str:
     return text
 
 
-def _steady(outcome: Outcome) -> dict[str, int | None]:
-    first, *others = outcome.states
-    return {n: s if all(state[n] == s for state in others) else None for n, s in first.items()}
-
-
-def _states(states: Mapping[str, int | None]) -> str:
+def _states(states: Profile, limit: int) -> str:
     words = (quote(n) + (" cycling" if s is None else f"={s}") for n, s in states.items())
-    return listing(words, _NODES_SHOWN)
+    return listing(words, limit)
 
 
 def _outcome_json(outcome: Outcome, label: str) -> Json:

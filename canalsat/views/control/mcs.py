@@ -8,10 +8,21 @@ from canalsat.control.mcs import MinimalConfigurations
 from canalsat.micro.measures import Bounds
 from canalsat.micro.schema import Schema
 from canalsat.network.model import Pattern
+from canalsat.network.numbers import digits
 from canalsat.network.patterns import format_pattern
+from canalsat.views.blocks import Json, Page, Table, Verbatim
 from canalsat.views.canalization.schemata import condition, schema_json
-from canalsat.views.page import Json, Page, Table, Verbatim
-from canalsat.views.words import enputs, listing, percent, plural, shorten, state_space
+from canalsat.views.words import (
+    count,
+    enputs,
+    exactly,
+    listing,
+    no_fewer,
+    percent,
+    plural,
+    shorten,
+    state_space,
+)
 
 _STATES_SHOWN = 60
 _ENDINGS = {
@@ -20,6 +31,7 @@ _ENDINGS = {
     "tolerance": "It stopped when it no longer found new ones.",
     "time": "It stopped when its time was up; a larger --timeout finds more.",
     "memory": "It stopped when memory ran out.",
+    "interrupt": "It was interrupted.",
 }
 
 
@@ -50,9 +62,10 @@ def _answer(result: MinimalConfigurations) -> str:
         reason = "no state converges to it" if result.basin == 0 else "none fits the selection"
         return f"There is no minimal configuration of {name}: {reason}."
     if result.complete:
-        return f"{name} has exactly {found}{_range(result)}.{_coverage(result)}"
+        found = exactly(result.count, "minimal configuration")
+        return f"{name} has {found}{_range(result)}.{_coverage(result)}"
     if search is None:
-        known = f" The basin has exactly {plural(result.basin, 'state')}." if result.basin else ""
+        known = f" The basin has {exactly(result.basin, 'state')}." if result.basin else ""
         return (
             f"The complete set of minimal configurations of {name} is out of reach within this "
             f"budget.{known} Add --search to find some of them, each proved."
@@ -82,7 +95,7 @@ def _coverage(result: MinimalConfigurations) -> str:
         return ""
     network = result.network
     they = "It covers" if result.count == 1 else "They cover"
-    size = f"{'exactly' if result.covered_exact else 'at least'} {plural(result.covered, 'state')}"
+    size = (exactly if result.covered_exact else no_fewer)(result.covered, "state")
     share = f"{percent(Fraction(result.covered, 1 << len(network.free)))} of {state_space(network)}"
     if result.basin is None:
         return f" {they} {size}, a proved lower bound on the basin: {share}."
@@ -94,8 +107,8 @@ def _coverage(result: MinimalConfigurations) -> str:
 def _sizes(result: MinimalConfigurations) -> Table:
     held = len(result.network.holds)
     rows = [
-        [str(size), *[str(size + held)] * bool(held), f"{count:,}"]
-        for size, count in result.sizes.items()
+        [count(size), *[count(size + held)] * bool(held), count(total)]
+        for size, total in result.sizes.items()
     ]
     return Table(["enputs", *["with held"] * bool(held), "MCs"], rows)
 
@@ -114,6 +127,20 @@ def _listed(result: MinimalConfigurations) -> Page:
         page.append(more if len(shown) < total else "Smallest first:")
         page.append(Verbatim("\n".join(_line(schema, bool(result.beta)) for schema in shown)))
     return page
+
+
+def table(result: MinimalConfigurations) -> Table:
+    """The configurations that are listed. The second column is a pattern, unless it has groups."""
+    headers = ["enputs", "minimal configuration", *["stands for"] * bool(result.beta)]
+    rows = [
+        [
+            count(mc.enputs),
+            _line(mc, False) if mc.enputs else "",
+            *[count(mc.size)] * bool(result.beta),
+        ]
+        for mc in result.configurations
+    ]
+    return Table(headers, rows)
 
 
 def _line(schema: Schema, two_symbol: bool) -> str:
@@ -142,7 +169,7 @@ def _extreme(title: str, states: Pattern, holds: Pattern, state: int) -> str:
     nodes = [node for node in states if states[node] == state]
     held = list(holds.values()).count(state)
     names = f" ({listing(nodes, _STATES_SHOWN)})" if nodes else ""
-    return f"{title}: {len(nodes)}{f' + {held} held' * bool(held)}{names}."
+    return f"{title}: {len(nodes)}{names}{f', besides {held} held' * bool(held)}."
 
 
 def _measures(result: MinimalConfigurations) -> Page:
@@ -228,18 +255,18 @@ def to_json(result: MinimalConfigurations) -> Json:
     if result.stand_for is not None:
         two_symbol = {
             "beta": result.beta,
-            "count": str(result.two_symbol_count),
-            "stand_for": {str(size): str(count) for size, count in result.stand_for.items()},
+            "count": digits(result.two_symbol_count or 0),
+            "stand_for": {str(size): digits(total) for size, total in result.stand_for.items()},
         }
     return {
         "target": result.target,
         "selection": result.selection.text or None,
         "complete": result.complete,
-        "count": str(result.count),
-        "sizes": {str(size): str(count) for size, count in result.sizes.items()},
-        "covered": str(result.covered),
+        "count": digits(result.count),
+        "sizes": {str(size): digits(total) for size, total in result.sizes.items()},
+        "covered": digits(result.covered),
         "covered_exact": result.covered_exact,
-        "basin": None if result.basin is None else str(result.basin),
+        "basin": None if result.basin is None else digits(result.basin),
         "n_r": _bounds(result.n_r),
         "n_e": _bounds(result.n_e),
         "n_e_with_held": _bounds(result.n_e_with_held),

@@ -4,12 +4,12 @@ from collections import Counter
 
 from canalsat.control.power import Power, grade
 from canalsat.micro.schema import Schema
+from canalsat.network.numbers import digits
 from canalsat.network.patterns import format_pattern
+from canalsat.views.blocks import Json, Page, Table
 from canalsat.views.canalization.schemata import condition
 from canalsat.views.control.mcs import subject
-from canalsat.views.page import Json, Page, Table
-from canalsat.views.shares import decimal
-from canalsat.views.words import listing, plural
+from canalsat.views.words import decimal, listing, plural
 
 _NODES_SHOWN = 40
 
@@ -23,24 +23,34 @@ def describe(result: Power) -> Page:
         ]
     if not result.count:
         return [f"There is no minimal configuration of {name}, so no enput has any power."]
-    ranked = sorted(result.power.items(), key=lambda item: -item[1])
-    rows = [(format_pattern(dict([e])), decimal(p), grade(p)) for e, p in ranked if p]
+    everything = table(result)
+    rows = [row for row in everything.rows if row[-1] != "null"]
     grades = Counter(result.grades.values())
     full = listing((enput for enput, _, word in rows if word == "full"), _NODES_SHOWN)
+    lead = f"{plural(grades['full'], 'enput has', 'enputs have')} full power over {name}: {full}."
+    if not full:
+        best = listing((f"{enput} ({share})" for enput, share, _ in rows[:3]))
+        lead = f"No one node state is needed for {name}, so no enput has full power."
+        lead += f" The most powerful: {best}." * bool(rows)
     page: Page = [
-        f"{plural(grades['full'], 'enput has', 'enputs have')} full power over {name}"
-        f"{f': {full}' * bool(full)}. Of the others, {grades['high']} are high, {grades['low']} "
+        f"{lead} Of {'the others' if full else 'all'}, {grades['high']} are high, {grades['low']} "
         f"low and {grades['null']} null. Shares are exact, out of the "
         f"{plural(result.covered, 'state')} covered by {plural(result.count, 'MC')}."
     ]
     if rows:
-        page.append(Table(("enput", "power", "grade"), rows))
+        page.append(Table(everything.headers, rows))
     if not result.exact:
         missing = 2 * len(result.network.free) - len(result.power)
         return [*page, f"{plural(missing, 'enput')} were not finished, and are left out."]
     if idle := [n for n in result.network.free if not result.power[n, 0] + result.power[n, 1]]:
         page.append(f"Null in both states: {listing(idle, _NODES_SHOWN)}.")
     return [*page, _groups(result)]
+
+
+def table(result: Power) -> Table:
+    ranked = sorted(result.power.items(), key=lambda item: -item[1])
+    rows = [(format_pattern(dict([enput])), decimal(p), grade(p)) for enput, p in ranked]
+    return Table(("enput", "power", "grade"), rows)
 
 
 def _groups(result: Power) -> str | Table:
@@ -63,8 +73,8 @@ def to_json(result: Power) -> Json:
         "target": result.target,
         "selection": result.selection.text or None,
         "exact": result.exact,
-        "count": None if result.count is None else str(result.count),
-        "covered": None if result.covered is None else str(result.covered),
+        "count": None if result.count is None else digits(result.count),
+        "covered": None if result.covered is None else digits(result.covered),
         "power": {f"{node}={state}": float(p) for (node, state), p in result.power.items()},
         "grades": {f"{node}={state}": word for (node, state), word in result.grades.items()},
         "groups": None if result.groups is None else groups,

@@ -6,10 +6,13 @@ from fractions import Fraction
 
 from canalsat.batch.scan import Mutant, Scan
 from canalsat.formats.spreadsheet import Row
+from canalsat.network.numbers import digits
 from canalsat.views.batch import limit_reached, resumption
-from canalsat.views.page import Json, Page, Table
-from canalsat.views.words import percent, plural, shorten
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.dynamics.basin import estimate_json
+from canalsat.views.words import count, listing, percent, plural, shorten
 
+_HEADERS = "rank", "node", "held", "share", "states", "basin"
 _EFFECTS = {
     "abolished": "zero",
     "smaller": "smaller",
@@ -41,38 +44,88 @@ def _share(mutant: Mutant) -> str:
     return lower if mutant.exact else f"between {lower} and {upper}"
 
 
+def _label(mutant: Mutant) -> str:
+    return f"{mutant.node} {'on' if mutant.state else 'off'}"
+
+
+def _in_target(scan: Scan, mutant: Mutant) -> bool:
+    """Whether its share answers another question. In a full state, one node is a small part."""
+    return mutant.in_target and not scan.whole_target
+
+
 def describe(scan: Scan) -> Page:
-    claim = f"converge to {shorten(scan.target)}"
-    if scan.within is not None:
-        claim += f" within {plural(scan.within, 'step')}"
-    effects = Counter(_effect(mutant, scan.unmutated) for mutant in scan.mutants)
-    counts = [f"{words} in {effects[e]:,}" for e, words in _EFFECTS.items() if effects[e]]
-    page: Page = [
-        f"Unmutated, {_share(scan.unmutated)} of the states "
-        f"{'that fit the pattern ' if scan.start else ''}{claim}. "
-        + (
-            f"Of {plural(len(scan.mutants), 'mutant')}, that share is {', '.join(counts)}."
-            if counts
-            else "No node is left to mutate."
-        )
-    ]
-    exact, bounded = [], []
-    for rank, mutant in _ranked(scan):
-        held = mutant.node or "", "on" if mutant.state else "off"
-        effect = _effect(mutant, scan.unmutated) or "?"
-        if rank:
-            exact.append((str(rank), *held, _share(mutant), f"{mutant.lower:,}", effect))
-        else:
-            why = f"internal error: {mutant.fault}" if mutant.fault else f"out of {mutant.stopped}"
-            bounded.append((*held, *map(percent, mutant.bounds), effect, why))
-    if exact:
-        page.append(Table(("rank", "node", "held", "share", "states", "basin"), exact))
-    if bounded:
-        headers = "node", "held", "at least", "at most", "basin", "reason"
+    page: Page = [" ".join(_summary(scan))]
+    ranked = list(_ranked(scan))
+    compared = [(rank, m) for rank, m in ranked if not _in_target(scan, m)]
+    if exact := [_row(scan, rank, mutant) for rank, mutant in compared if rank]:
+        page.append(Table(_HEADERS, exact))
+    if bounded := [_bounded_row(scan, mutant) for rank, mutant in compared if not rank]:
+        headers = "node", "held", "at least", "at most", "estimate", "basin", "reason"
         page.append(Table(headers, bounded, "Proved bounds, where the count did not finish:"))
+    if named := [(*_held(m), _share(m)) for _, m in ranked if _in_target(scan, m)]:
+        title = "In the target, which here asks nothing of the held node:"
+        page.append(Table(("node", "held", "share that meets the rest"), named, title))
+    if scan.whole_target:
+        page.append("For each mutant, the target's state of the held node is set aside.")
     if scan.unmutated.fault:
         page.append(f"Internal error on the unmutated network: {scan.unmutated.fault}")
     return page + resumption(scan)
+
+
+def _summary(scan: Scan) -> Iterator[str]:
+    claim = f"converge to {shorten(scan.target)}"
+    if scan.within is not None:
+        claim += f" within {plural(scan.within, 'step')}"
+    fitting = "that fit the pattern " if scan.start else ""
+    yield f"Unmutated, {_share(scan.unmutated)} of the states {fitting}{claim}."
+    named = [mutant for mutant in scan.mutants if _in_target(scan, mutant)]
+    arrested = [m for m in scan.mutants if m.arrested and not _in_target(scan, m)]
+    others = [m for m in scan.mutants if not m.arrested and not _in_target(scan, m)]
+    effects = Counter(_effect(mutant, scan.unmutated) for mutant in others)
+    if counts := [f"{words} in {effects[e]:,}" for e, words in _EFFECTS.items() if effects[e]]:
+        yield f"Of {plural(len(scan.mutants), 'mutant')}, that share is {', '.join(counts)}."
+    if arrested:
+        yield (
+            f"{plural(len(arrested), 'mutant is', 'mutants are')} arrested: "
+            f"{listing(map(_label, arrested))}. Each can come to rest on a state of the cycle, so "
+            "its share counts cells that have stopped going round."
+        )
+    if named:
+        yield (
+            f"{plural(len(named), 'mutant holds', 'mutants hold')} a node that is in the target, "
+            "so those shares cannot be compared with the others."
+        )
+    if not scan.mutants:
+        yield "No node is left to mutate."
+
+
+def _held(mutant: Mutant) -> tuple[str, str]:
+    return mutant.node or "", "on" if mutant.state else "off"
+
+
+def _verdict(scan: Scan, mutant: Mutant) -> str:
+    if _in_target(scan, mutant):
+        return "in the target"
+    return "arrested" if mutant.arrested else _effect(mutant, scan.unmutated) or "?"
+
+
+def _row(scan: Scan, rank: int | None, mutant: Mutant) -> tuple[str, ...]:
+    share, states = (_share(mutant), count(mutant.lower)) if mutant.exact else ("-", "-")
+    return count(rank), *_held(mutant), share, states, _verdict(scan, mutant)
+
+
+def _bounded_row(scan: Scan, mutant: Mutant) -> tuple[str, ...]:
+    why = f"internal error: {mutant.fault}" if mutant.fault else f"out of {mutant.stopped}"
+    estimate = f"~{percent(mutant.estimate.share)}" if mutant.estimate else "-"
+    return *_held(mutant), *map(percent, mutant.bounds), estimate, _verdict(scan, mutant), why
+
+
+def table(scan: Scan) -> Table:
+    rows = [_row(scan, rank, mutant) for rank, mutant in _ranked(scan)]
+    if all(mutant.exact for mutant in scan.mutants):
+        return Table(_HEADERS, rows)
+    bounded = [(*row, *map(percent, m.bounds)) for row, m in zip(rows, scan.mutants, strict=True)]
+    return Table((*_HEADERS, "at least", "at most"), bounded)
 
 
 def advice(scan: Scan) -> str:
@@ -89,12 +142,15 @@ def _fields(scan: Scan, rank: int | None, mutant: Mutant) -> Json:
         "share": lower if mutant.exact else None,
         "share_lower": lower,
         "share_upper": upper,
-        "lower": str(mutant.lower),
-        "upper": str(mutant.upper),
-        "space": str(mutant.space),
+        "lower": digits(mutant.lower),
+        "upper": digits(mutant.upper),
+        "space": digits(mutant.space),
         "effect": None if mutant.node is None else _effect(mutant, scan.unmutated),
         "stopped": mutant.stopped,
         "fault": mutant.fault,
+        "in_target": mutant.in_target,
+        "arrested": mutant.arrested,
+        "estimate": estimate_json(mutant.estimate),
     }
 
 
@@ -111,8 +167,7 @@ def to_json(scan: Scan) -> Json:
 
 def to_rows(scan: Scan) -> Iterator[Row]:
     """A header, the unmutated network with no node, and the mutants by rank."""
-    unmutated = _fields(scan, None, scan.unmutated)
-    yield list(unmutated)
-    yield list(unmutated.values())
-    for rank, mutant in _ranked(scan):
-        yield list(_fields(scan, rank, mutant).values())
+    yield list(_fields(scan, None, scan.unmutated))
+    for rank, mutant in ((None, scan.unmutated), *_ranked(scan)):
+        estimate = {"estimate": mutant.estimate.share if mutant.estimate else None}
+        yield list((_fields(scan, rank, mutant) | estimate).values())

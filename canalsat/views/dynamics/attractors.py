@@ -3,56 +3,70 @@
 from fractions import Fraction
 
 from canalsat.dynamics.attractors import Landscape
-from canalsat.views.dynamics.fates import activity, attractor_json
-from canalsat.views.page import Json, Page, Table
-from canalsat.views.words import listing, percent, plural, state_space
+from canalsat.network.numbers import digits
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.dynamics.fates import WORDS, attractor_json, told_apart, varying
+from canalsat.views.words import count, exactly, listing, no_fewer, percent, plural, state_space
 
 
 def describe(landscape: Landscape) -> Page:
     page: Page = [_answer(landscape)]
-    listed = landscape.attractors
-    if not listed:
+    if not landscape.attractors:
         return page
-    first = listed[0].states[0]
-    states = [state for attractor in listed for state in attractor.states]
-    varying = [node for node in first if any(state[node] != first[node] for state in states)]
-    columns = {"": [str(number) for number in range(1, len(listed) + 1)]}
-    if any(attractor.name for attractor in listed):
-        columns["name"] = [attractor.name or "-" for attractor in listed]
-    columns["period"] = [str(attractor.period) for attractor in listed]
-    if landscape.basins_asked:
-        basins = [attractor.basin for attractor in listed]
-        columns["basin"] = ["-" if size is None else f"{size:,}" for size in basins]
-        shares = (size and Fraction(size, landscape.space) for size in basins)
-        columns["share"] = [percent(share) if share else "-" for share in shares]
-    if varying:
-        columns["nodes"] = [activity(attractor, varying) for attractor in listed]
-    page.append(Table(tuple(columns), list(zip(*columns.values(), strict=True))))
-    if common := [node for node in first if first[node] and node not in varying]:
-        page.append(f"On in every attractor listed: {listing(common, len(common))}.")
+    page.append(table(landscape))
+    profiles = [attractor.profile for attractor in landscape.attractors]
+    if all(profiles):
+        differing = set(varying(profiles))
+        for state in (1, None):
+            if common := [n for n, s in profiles[0].items() if s == state and n not in differing]:
+                where = "every attractor listed" if profiles[1:] else "it"
+                page.append(f"{WORDS[state].title()} in {where}: {listing(common, len(common))}.")
     return page
 
 
+def table(landscape: Landscape) -> Table:
+    listed = landscape.attractors
+    columns = {"": [count(number) for number in range(1, len(listed) + 1)]}
+    if any(attractor.name for attractor in listed):
+        columns["name"] = [attractor.name or "-" for attractor in listed]
+    columns["period"] = [count(attractor.period) for attractor in listed]
+    if landscape.basins_asked:
+        basins = [attractor.basin for attractor in listed]
+        columns["basin"] = list(map(count, basins))
+        columns["share"] = [
+            "-" if size is None else percent(Fraction(size, landscape.space)) for size in basins
+        ]
+    if any(words := told_apart(listed, landscape.network)):
+        columns["nodes"] = [text or "-" for text in words]
+    return Table(tuple(columns), list(zip(*columns.values(), strict=True)))
+
+
 def _answer(landscape: Landscape) -> str:
-    fixed = landscape.periods.get(1, 0)
+    name, fixed = landscape.network.name, landscape.periods.get(1, 0)
     kinds = f"{plural(fixed, 'fixed point')} and {plural(landscape.count - fixed, 'cycle')}"
     if landscape.complete:
-        answer = f"{landscape.network.name} has exactly {plural(landscape.count, 'attractor')}: "
-        answer += f"{kinds}. It is proved that none is missing"
+        answer = f"{name} has {exactly(landscape.count, 'attractor')}: {kinds}. It is proved that "
+        answer += f"none is missing from {state_space(landscape.network)}."
     else:
-        answer = f"{landscape.network.name} has at least {plural(landscape.count, 'attractor')}: "
-        answer += f"{kinds}. The search did not finish, so there may be more"
-    answer += f" from {state_space(landscape.network)}." if landscape.complete else "."
-    if len(landscape.attractors) < landscape.count:
-        answer += f" {len(landscape.attractors):,} are listed; --limit sets how many."
-    return answer
+        answer = f"{name} has {no_fewer(landscape.count, 'attractor')}: {kinds}. The search did "
+        answer += "not finish, so there may be more."
+    listed = len(landscape.attractors)
+    if listed == landscape.count:
+        return answer
+    if landscape.largest and listed:
+        return f"{answer} The {listed:,} with the largest basins are listed; --limit sets how many."
+    caution = " They are not known to have the largest basins." * (
+        landscape.basins_asked and listed > 0
+    )
+    return f"{answer} {listed:,} are listed; --limit sets how many.{caution}"
 
 
 def to_json(landscape: Landscape) -> Json:
     return {
         "complete": landscape.complete,
-        "count": str(landscape.count),
-        "periods": {str(period): str(count) for period, count in landscape.periods.items()},
-        "space": str(landscape.space),
+        "count": digits(landscape.count),
+        "periods": {str(period): digits(total) for period, total in landscape.periods.items()},
+        "space": digits(landscape.space),
+        **({"largest": landscape.largest} if landscape.basins_asked else {}),
         "attractors": [attractor_json(attractor) for attractor in landscape.attractors],
     }

@@ -3,8 +3,20 @@
 from fractions import Fraction
 
 from canalsat.dynamics.basin import Basin
-from canalsat.views.page import Json, Page, Table
-from canalsat.views.words import percent, plural, shorten, state_space
+from canalsat.dynamics.estimates import Estimate
+from canalsat.network.numbers import digits
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.words import (
+    at_least,
+    at_most,
+    capital,
+    count,
+    exactly,
+    percent,
+    plural,
+    shorten,
+    state_space,
+)
 
 
 def describe(basin: Basin) -> Page:
@@ -13,13 +25,11 @@ def describe(basin: Basin) -> Page:
         claim += f" within {plural(basin.within, 'step')}"
     space = state_space(basin.network, basin.start)
     if basin.share is not None:
-        states = plural(basin.lower, "state converges", "states converge")
-        return [f"Exactly {states} {claim}: {percent(basin.share)} of {space}."]
-    bounds = (("at least", basin.lower), ("at most", basin.upper))
-    rows = [(word, f"{n:,}", percent(Fraction(n, basin.space))) for word, n in bounds]
+        states = capital(exactly(basin.lower, "state converges", "states converge"))
+        return [f"{states} {claim}: {percent(basin.share)} of {space}."]
     page: Page = [
         f"The count did not finish. Of {space}, the number that converge {claim} is proved to be:",
-        Table(("bound", "states", "share"), rows),
+        table(basin),
     ]
     if estimate := basin.estimate:
         low, high = map(percent, estimate.interval)
@@ -30,16 +40,28 @@ def describe(basin: Basin) -> Page:
     return page
 
 
+def table(basin: Basin) -> Table:
+    bounds = [("at least", at_least, basin.lower), ("at most", at_most, basin.upper)]
+    if basin.exact:
+        bounds = [("exactly", count, basin.lower)]
+    rows = [(word, spell(n), percent(Fraction(n, basin.space))) for word, spell, n in bounds]
+    return Table(("bound", "states", "share"), rows)
+
+
+def estimate_json(estimate: Estimate | None) -> Json | None:
+    if estimate is None:
+        return None
+    return {"share": estimate.share, "interval": estimate.interval, "samples": estimate.samples}
+
+
 def to_json(basin: Basin) -> Json:
-    estimate = basin.estimate
     return {
         "target": basin.target,
         "from": basin.start,
         "within": basin.within,
         "exact": basin.exact,
-        "lower": str(basin.lower),
-        "upper": str(basin.upper),
-        "space": str(basin.space),
-        "estimate": estimate
-        and {"share": estimate.share, "interval": estimate.interval, "samples": estimate.samples},
+        "lower": digits(basin.lower),
+        "upper": digits(basin.upper),
+        "space": digits(basin.space),
+        "estimate": estimate_json(basin.estimate),
     }

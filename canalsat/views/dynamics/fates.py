@@ -1,28 +1,99 @@
-"""One attractor in words and in JSON."""
+"""Attractors in words and in JSON. What tells them apart comes first, and is never cut."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 
-from canalsat.dynamics.fates import Attractor
-from canalsat.views.page import Json
-from canalsat.views.words import listing
+from canalsat.dynamics.fates import Attractor, Profile
+from canalsat.network.model import Network, Pattern
+from canalsat.network.numbers import digits
+from canalsat.network.patterns import format_pattern
+from canalsat.views.blocks import Json
+from canalsat.views.words import listing, plural
 
 _NODES_SHOWN = 16
+WORDS: dict[int | None, str] = {1: "on", None: "cycling", 0: "off"}
 
 
-def phrase(attractor: Attractor) -> str:
-    """Such as "the fixed point named wild-type", or what is on in an attractor that has no name."""
-    kind = "fixed point" if attractor.period == 1 else f"cycle of {attractor.period} states"
+def kind_of(attractor: Attractor) -> str:
+    if attractor.size == 1:
+        return "fixed point"
+    kind = "oscillating attractor" if attractor.period is None else "cycle"
+    return kind if attractor.size is None else f"{kind} of {plural(attractor.size, 'state')}"
+
+
+def phrase(attractor: Attractor, network: Network, first: Sequence[str] = ()) -> str:
+    """Such as "the fixed point named wild-type", or what is on in an attractor that has no name.
+
+    The states of the nodes `first` are spelt out.
+    """
+    kind, profile = kind_of(attractor), attractor.profile
     if attractor.name is not None:
         return f"the {kind} named {attractor.name}"
-    return f"a {kind} ({activity(attractor, tuple(attractor.states[0]))})"
+    words = f"{'an' if kind[0] == 'o' else 'a'} {kind}"
+    if spelt := [f"{node} {WORDS[profile[node]]}" for node in first if node in profile]:
+        words += f" with {listing(spelt)}"
+    inputs = [node for node in network.inputs if node in profile]
+    return f"{words} ({activity(profile, inputs, list(profile))})" if profile else words
 
 
-def activity(attractor: Attractor, nodes: Sequence[str]) -> str:
-    seen = {node: {state[node] for state in attractor.states} for node in nodes}
-    on = [node for node in nodes if seen[node] == {1}]
-    cycling = [node for node in nodes if len(seen[node]) == 2]
-    words = f"on: {listing(on, _NODES_SHOWN) or 'none'}"
-    return f"{words}; cycling: {listing(cycling, _NODES_SHOWN)}" if cycling else words
+def activity(profile: Profile, uncut: Sequence[str], nodes: Sequence[str]) -> str:
+    """Which of `nodes` are on or cycling, or if none is, that they are off."""
+    ordered = list(dict.fromkeys((*uncut, *nodes)))
+    parts: list[str] = []
+    for state, word in WORDS.items():
+        shown = [node for node in ordered if profile[node] == state]
+        if shown and (state != 0 or not parts):
+            kept = sum(profile[node] == state for node in uncut)
+            parts.append(f"{word}: {listing(shown, max(_NODES_SHOWN, kept))}")
+    return "; ".join(parts)
+
+
+def varying(profiles: Sequence[Profile]) -> list[str]:
+    """The nodes in which some differ."""
+    first = profiles[0] if profiles else {}
+    return [node for node in first if any(other[node] != first[node] for other in profiles)]
+
+
+def telling(profiles: Sequence[Profile], inputs: Collection[str] = ()) -> list[str]:
+    """The inputs that vary, and then few enough other nodes to tell the profiles apart."""
+    nodes = varying(profiles)
+    chosen = [node for node in nodes if node in inputs]
+    keys = [tuple(profile[node] for node in chosen) for profile in profiles]
+    while True:
+        counts = Counter(keys)
+        alike = [(key, p) for key, p in zip(keys, profiles, strict=True) if counts[key] > 1]
+        gains = {node: len({(key, p[node]) for key, p in alike}) for node in nodes}
+        if not alike or max(gains.values(), default=0) <= len({key for key, _ in alike}):
+            return chosen
+        chosen.append(max(gains, key=gains.__getitem__))
+        keys = [(*key, p[chosen[-1]]) for key, p in zip(keys, profiles, strict=True)]
+
+
+def told_apart(attractors: Sequence[Attractor], network: Network) -> list[str]:
+    """Different words for each, about the nodes in which they differ."""
+    profiles = [attractor.profile for attractor in attractors if attractor.profile]
+    uncut, nodes = telling(profiles, network.inputs), varying(profiles)
+    texts = [activity(a.profile, uncut, nodes) if a.profile else "" for a in attractors]
+    twins = defaultdict(list)
+    for text, attractor in zip(texts, attractors, strict=True):
+        twins[text, attractor.size].append(attractor)
+    for place, (text, attractor) in enumerate(zip(texts, attractors, strict=True)):
+        if others := [other for other in twins[text, attractor.size] if other is not attractor]:
+            own = format_pattern(_own_states(attractor.states[0], others))
+            texts[place] = f"{text}; passes through {own}".removeprefix("; ")
+    return texts
+
+
+def _own_states(state: Pattern, others: Sequence[Attractor]) -> Pattern:
+    """Few nodes of a state that no known state of the others agrees with."""
+    rivals = [visited for other in others for visited in other.states]
+    own: dict[str, int] = {}
+    while rivals and len(own) < len(state):
+        unused = (node for node in state if node not in own)
+        node = min(unused, key=lambda n: sum(rival[n] == state[n] for rival in rivals))
+        own[node] = state[node]
+        rivals = [rival for rival in rivals if rival[node] == state[node]]
+    return own
 
 
 def attractor_json(attractor: Attractor) -> Json:
@@ -30,5 +101,5 @@ def attractor_json(attractor: Attractor) -> Json:
         "period": attractor.period,
         "states": list(attractor.states),
         "name": attractor.name,
-        "basin": None if attractor.basin is None else str(attractor.basin),
+        "basin": None if attractor.basin is None else digits(attractor.basin),
     }

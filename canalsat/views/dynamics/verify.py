@@ -3,16 +3,16 @@
 import shlex
 
 from canalsat.dynamics.verify import Verdict
-from canalsat.network.patterns import format_pattern
+from canalsat.network.patterns import format_state
+from canalsat.views.blocks import Json, Page, Table, Verbatim
 from canalsat.views.dynamics.fates import attractor_json, phrase
-from canalsat.views.page import Json, Page, Verbatim
-from canalsat.views.words import enputs, listing, plural, shorten
+from canalsat.views.words import count, enputs, listing, plural, shorten
 
 
 def describe(verdict: Verdict) -> Page:
     page: Page = [_answer(verdict)]
     if verdict.counterexample is not None:
-        page += [_fate(verdict), Verbatim(_spell_state(verdict))]
+        page += [_fate(verdict), Verbatim(format_state(verdict.counterexample))]
     if verdict.converges and verdict.dcm_proves is not None:
         page.append(
             "Unfolding the DCM confirms it."
@@ -52,13 +52,9 @@ def _answer(verdict: Verdict) -> str:
 def _fate(verdict: Verdict) -> str:
     if verdict.fate is None:
         return "This initial state does not:"
-    steps, attractor = plural(verdict.fate.steps, "step"), phrase(verdict.fate.attractor)
+    steps = plural(verdict.fate.steps, "step")
+    attractor = phrase(verdict.fate.attractor, verdict.network, verdict.missed)
     return f"This initial state ends, after {steps}, in {attractor}:"
-
-
-def _spell_state(verdict: Verdict) -> str:
-    on = {node: 1 for node, state in (verdict.counterexample or {}).items() if state}
-    return f"{format_pattern(on)},*=0".lstrip(",")
 
 
 def _minimality(verdict: Verdict) -> Page:
@@ -75,6 +71,14 @@ def _minimality(verdict: Verdict) -> Page:
     if needed := [f"{node}={verdict.start[node]}" for node in verdict.witnesses]:
         page.append(f"Needed: {listing(needed, len(needed))}.")
     return page
+
+
+def table(verdict: Verdict) -> Table:
+    answers = {True: "proved", False: "refuted", None: "undecided"}
+    columns = {"target": verdict.target, "enputs": count(len(verdict.start))}
+    columns |= {"converges": answers[verdict.converges], "steps": count(verdict.steps)}
+    columns |= {"minimal": answers[verdict.minimal]} if verdict.minimality_asked else {}
+    return Table(tuple(columns), [tuple(columns.values())])
 
 
 def to_json(verdict: Verdict) -> Json:

@@ -33,7 +33,7 @@ def draw(result: Landscape) -> Figure:
         _basins(sheet, basins, result.space)
     if result.basins_asked and len(basins) < len(shown):
         sheet.note(f"Not counted: {plural(len(shown) - len(basins), 'basin')}.")
-    rows = _rows(shown, each_state=sum(a.period for a in shown.values()) <= room)
+    rows = _rows(shown, each_state=sum(len(a.states) for a in shown.values()) <= room)
     draw_states(sheet, sheet.bottom + 16 * bool(basins), result.network, rows)
     what = "Attractors and basins" if basins else "Attractors"
     return sheet.finish(f"{what} of {subject(result)}", result)
@@ -46,7 +46,7 @@ def _title(index: int, attractor: Attractor) -> str:
 def _rows(shown: Mapping[str, Attractor], each_state: bool) -> Sequence[Configuration]:
     rows = []
     for title, attractor in shown.items():
-        period, states = attractor.period, attractor.states
+        period, states = len(attractor.states), attractor.states
         if period > 1 and each_state:
             rows += [
                 Configuration(f"{title}, state {n} of {period}", {x: known(s[x]) for x in s})

@@ -1,7 +1,7 @@
 """What `convert` wrote, and under which names."""
 
 from canalsat.formats.conversion import Conversion
-from canalsat.views.page import Json, Page, Table
+from canalsat.views.blocks import Json, Page, Table
 from canalsat.views.words import plural
 
 

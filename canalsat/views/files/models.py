@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from canalsat.network.model import Network
-from canalsat.views.page import Json, Page, Table
+from canalsat.views.blocks import Json, Page, Table
 
 
 def describe(models: Sequence[Network]) -> Page:

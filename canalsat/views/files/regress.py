@@ -9,8 +9,8 @@ from canalsat.batch.baseline import ALL, Record
 from canalsat.batch.findings import KINDS, Finding
 from canalsat.batch.regress import Regression
 from canalsat.views.batch import limit_reached, resumption
-from canalsat.views.page import Json, Page, Table
-from canalsat.views.words import listing, plural, shorten
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.words import count, listing, plural, shorten
 
 _TITLES = {
     "fault": "Internal errors: faults in canalsat, not in the models. Please report them.",
@@ -27,8 +27,7 @@ _WIDEST_CHANGE = 160
 def describe(result: Regression) -> Page:
     page: Page = [" ".join(_summary(result))]
     if result.against is None and len(result.models) <= _MOST_ROWS:
-        headers = "model", "nodes", "attractors", "basins", "claims held", "engines"
-        page.append(Table(headers, [_overview(*model) for model in result.models.items()]))
+        page.append(table(result))
     for kind in KINDS:
         if shown := [f for f in result.of_kind(kind) if not (kind == "undecided" and f.excused)]:
             rows = [*_rows(shown)]
@@ -43,6 +42,11 @@ def describe(result: Regression) -> Page:
         why = "is unfinished" if result.unfinished else "met an internal error"
         page.append(f"{result.withheld} was not written, since the run {why}.")
     return page
+
+
+def table(result: Regression) -> Table:
+    headers = "model", "nodes", "attractors", "basins", "claims held", "engines"
+    return Table(headers, [_overview(*model) for model in result.models.items()])
 
 
 def advice(result: Regression) -> str:
@@ -82,13 +86,13 @@ def _agree(record: Record) -> bool:
 def _overview(name: str, record: Record) -> tuple[str, ...]:
     if "nodes" not in record:
         return name, "-", "-", "-", "-", "-"
-    count = record["attractors"][ALL]["count"]
+    total = record["attractors"][ALL]["count"]
     basins = [fields["basin"] for key, fields in record["attractors"].items() if key != ALL]
     claims = [claim["holds"] for claim in record["claims"].values()]
     return (
         name,
-        f"{len(record['nodes']):,}",
-        "-" if count is None else f"{Decimal(count):,}",
+        count(len(record["nodes"])),
+        count(None if total is None else int(Decimal(total))),
         f"{sum(basin is not None for basin in basins)} of {len(basins)}",
         f"{claims.count(True)} of {len(claims)}" if claims else "-",
         "agree" if _agree(record) else "-",

@@ -1,30 +1,33 @@
 """`report`: every analysis of a model in one HTML file that works offline."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias, Unpack
 
 from markupsafe import Markup
 
-import canalsat
 from canalsat.control.mcs import MinimalConfigurations
 from canalsat.control.power import Power
 from canalsat.engines import progress
-from canalsat.engines.budget import Budget, Memory, run
-from canalsat.formats.loading import ModelLike, prepare
+from canalsat.engines.budget import Budget, interrupted, run
+from canalsat.engines.options import DynamicOptions, Setting, analysis
+from canalsat.formats.loading import ModelLike
+from canalsat.network.edits import rule_texts
 from canalsat.network.errors import InputError, Resource
 from canalsat.network.model import Network
-from canalsat.network.patterns import PatternLike, format_pattern, parse_pattern
-from canalsat.network.result import Analysis, Result
+from canalsat.network.patterns import PatternLike, format_pattern, parse_pattern, spellings
+from canalsat.network.release import VERSION
+from canalsat.network.result import SYNCHRONOUS, Analysis, Result
 from canalsat.network.targets import TargetLike, parse_target
 from canalsat.network.text import write_text
+from canalsat.views.blocks import Json, Page
 from canalsat.views.figures.saving import DRAWN, check_writable
 from canalsat.views.html import fill, inline_figure
-from canalsat.views.page import Json, Page
 from canalsat.views.sections import Study, Topic, UnansweredError, topics
 from canalsat.views.words import listing, plural
 
@@ -33,6 +36,9 @@ _ANALYSIS_SHARE = 0.85
 _LONGEST_DRAWING = 20
 _PLACEHOLDER = "MODEL"
 _WARNINGS = 3
+
+Source: TypeAlias = tuple[str, str | None]
+"""A model's path or name, and its --format."""
 
 
 @dataclass(frozen=True)
@@ -60,50 +66,57 @@ class Report(Analysis):
     output: Path | None = None
 
 
+@analysis(timeout=100)
 def report(
     model: ModelLike,
     to: TargetLike | None = None,
     *,
     from_: PatternLike = None,
     output: str | PathLike[str] | None = None,
-    hold: PatternLike = None,
-    no_default_holds: bool = False,
-    timeout: float | None = 100,
-    max_memory: Memory = None,
-    seed: int = 0,
+    **options: Unpack[DynamicOptions],
 ) -> Report:
     """Analyse a model, with `to` also a target's basin, MCs and power, and write one HTML page.
 
     `from_` adds that pattern's convergence, unfolding and disruption. The sections share `timeout`.
     """
-    budget = Budget.of(timeout, max_memory)
-    network = prepare(model, hold, no_default_holds)
-    if isinstance(model, Network):
-        words = model_words(_PLACEHOLDER, None, [format_pattern(network.holds)], True)
-    else:
-        words = model_words(os.fspath(model), None, [_text(hold) or ""], no_default_holds)
-    return compose(Study(network, words, _text(to), _text(from_), seed), output, budget)
+    source = None if isinstance(model, Network) else (os.fspath(model), None)
+    return compose(model, source, to, from_, output, **options)
 
 
-def _text(pattern: PatternLike) -> str | None:
-    return pattern if pattern is None or isinstance(pattern, str) else format_pattern(pattern)
-
-
-def model_words(
-    model: str, format: str | None, holds: Sequence[str], no_default_holds: bool
-) -> list[str]:
-    """The words that give a command this model and these holds."""
+def _model_words(network: Network, source: Source | None, options: DynamicOptions) -> list[str]:
+    """The words that give a command this model, with these rules and holds."""
+    model, format = source or (_PLACEHOLDER, None)
     words = [f"./{model}" if model.startswith("-") else model]
     words += ["--format", format] if format else []
-    words += ["--no-default-holds"] * no_default_holds
-    return words + [word for pattern in holds if pattern for word in ("--hold", pattern)]
+    words += ["--no-default-holds"] * (not source or options.get("no_default_holds", False))
+    for pattern in spellings(options.get("hold") if source else network.holds):
+        words += "--hold", pattern
+    for rule in rule_texts(options.get("rule")):
+        words += "--rule", rule
+    return words + ["--inputs", str(options.get("inputs"))] * (options.get("inputs") is not None)
 
 
-def compose(study: Study, output: str | PathLike[str] | None, budget: Budget) -> Report:
-    network, path = study.network, None if output is None else Path(output)
-    if study.to is not None:
-        parse_target(network, study.to)
-    parse_pattern(network, study.from_)
+def compose(
+    model: ModelLike,
+    source: Source | None,
+    to: TargetLike | None,
+    from_: PatternLike,
+    output: str | PathLike[str] | None,
+    **options: Unpack[DynamicOptions],
+) -> Report:
+    setting = Setting.of(model, options, [SYNCHRONOUS])
+    network, budget, path = (
+        setting.network,
+        setting.budget,
+        None if output is None else Path(output),
+    )
+    target = None if to is None else parse_target(network, to)
+    parse_pattern(network, from_)
+    words = _model_words(network, source, options)
+    texts = [leaf.text for leaf in target.leaves] if target else None
+    if isinstance(to, list) and all(isinstance(text, str) for text in to):
+        texts = to
+    study = Study(network, words, texts, spellings(from_), setting.seed)
     if path and path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report is an HTML file. End the name in .html.")
     if path:
@@ -118,9 +131,9 @@ def compose(study: Study, output: str | PathLike[str] | None, budget: Budget) ->
             placed[topic.place] = section
     sections = tuple(placed[place] for place in sorted(placed))
     about = list(_about(study))
-    html = fill(
-        "report.html", network=network, about=about, sections=sections, version=canalsat.__version__
-    )
+    html = fill("report.html", network=network, about=about, sections=sections, version=VERSION)
+    if interrupted.is_set():
+        path = None
     if path:
         write_text(path, html)
     stopped = next((section.stopped for section in sections if section.stopped), None)

@@ -1,0 +1,68 @@
+"""What a run changes in a model before it is analysed: rules, holds and inputs."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from canalsat.network.errors import InputError, warn
+from canalsat.network.expression import Expression
+from canalsat.network.model import Network
+from canalsat.network.patterns import STATES, parse_nodes, several
+from canalsat.network.syntax import QUOTED, quote
+from canalsat.network.targets import parse_formula
+from canalsat.network.text import brief, tidy
+
+RuleLike: TypeAlias = str | Sequence[str] | Mapping[str, str] | None
+"""New rules as the API takes them: "NODE=EXPRESSION", several such, or a mapping."""
+
+_NAMED_IN_WARNING = 5
+
+
+def rule_texts(rule: RuleLike) -> list[str]:
+    """Each rule as `--rule` takes it."""
+    if isinstance(rule, Mapping):
+        return [f"{quote(node)}={formula}" for node, formula in rule.items()]
+    return [] if rule is None else several(rule)
+
+
+def with_rules(network: Network, rule: RuleLike) -> Network:
+    """The network with these rules in place of its own."""
+    rules: dict[str, Expression] = {}
+    for text in map(tidy, map(str, rule_texts(rule))):
+        node, formula = _split(network, text)
+        new = parse_formula(network, formula.strip(), f"--rule {quote(node)}")
+        if rules.setdefault(node, new) != new:
+            raise InputError(f"--rule: {brief(node)} is given two rules. Keep one of them.")
+    return replace(network, rules={**network.rules, **rules}) if rules else network
+
+
+def _split(network: Network, text: str) -> tuple[str, str]:
+    """At the first `=` that has a node before it."""
+    signs = [found.start() for found in re.finditer(rf"{QUOTED}|=", text) if found[0] == "="]
+    if not signs:
+        raise InputError(f"--rule: {brief(text)} has no =. Write it as 'a = b & !c'.")
+    sign = next((sign for sign in signs if text[:sign].strip() in network), signs[0])
+    node, *others = parse_nodes(network, text[:sign].strip(), "--rule")
+    if others:
+        raise InputError(f"--rule: {brief(text)} is for several nodes. Give --rule for each.")
+    return node, text[sign + 1 :]
+
+
+def input_holds(network: Network, inputs: str | int | None) -> dict[str, int]:
+    """A hold for every input that nothing else holds."""
+    if inputs is None:
+        return {}
+    state = STATES.get(str(inputs).lower())
+    if state is None:
+        raise InputError(f"--inputs: {brief(inputs)} is no state. Give off or on.")
+    ruled = (node for node in network.free if node in network.rules)
+    if keeping := [node for node in ruled if network.rule(node) == Expression.identity(node)]:
+        names = ", ".join(keeping[:_NAMED_IN_WARNING]) + ", ..." * (
+            len(keeping) > _NAMED_IN_WARNING
+        )
+        warn(
+            f"--inputs holds the nodes that have no rule. It leaves free those whose rule is to "
+            f"keep their own state: {names}. Give them to --hold."
+        )
+    return {node: state for node in network.inputs if node not in network.holds}

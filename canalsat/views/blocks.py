@@ -1,0 +1,42 @@
+"""What a result is told in: sentences, tables and text to copy."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias
+
+_NUMBER = re.compile(r"[-+~≥≤<>]? ?[\d.,]+(e[-+]?\d+)?%?|-|")
+
+
+class Number(str):
+    """A number in words, which remembers its `value` for `to_frame`."""
+
+    value: int | float
+
+    def __new__(cls, text: str, value: float = 0) -> Self:
+        number = super().__new__(cls, text)
+        number.value = value
+        return number
+
+
+@dataclass(frozen=True)
+class Table:
+    """A cell is text or a `Number`, and "-" where there is no value."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    title: str = ""
+
+    def is_numeric(self, column: int) -> bool:
+        return all(_NUMBER.fullmatch(row[column]) for row in self.rows)
+
+
+@dataclass(frozen=True)
+class Verbatim:
+    """Text to copy, such as a pattern or a command: never wrapped."""
+
+    text: str
+
+
+Page: TypeAlias = list[str | Table | Verbatim]
+Json: TypeAlias = dict[str, Any]

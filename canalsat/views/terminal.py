@@ -1,0 +1,108 @@
+"""A page as plain text of a given width, laid out by Rich.
+
+Everything goes in as `Text`, so that no name is taken for markup.
+"""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as Grid
+from rich.text import Text
+
+from canalsat.views.blocks import Page, Table, Verbatim
+
+WIDTH = 100
+_GAP = 2
+_LEAST_PROSE = 24
+"""A column of sentences is not made narrower than this."""
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+def as_text(page: Page, width: int = WIDTH) -> str:
+    return "\n\n".join(part for block in page for part in _parts(block, width))
+
+
+def wrapped(text: str, width: int) -> str:
+    lines = Text(_safe(text)).wrap(_console(width), width, overflow="fold")
+    return "\n".join(line.plain.rstrip() for line in lines)
+
+
+def _safe(text: str) -> str:
+    return _CONTROL.sub("\ufffd", text)
+
+
+def _console(width: int) -> Console:
+    return Console(
+        file=io.StringIO(),
+        width=width,
+        color_system=None,
+        force_jupyter=False,
+        legacy_windows=False,
+    )
+
+
+def _parts(block: str | Table | Verbatim, width: int) -> Iterator[str]:
+    if isinstance(block, Verbatim):
+        yield "\n".join(f"  {line}" for line in _safe(block.text).split("\n"))
+    elif isinstance(block, str):
+        yield wrapped(block.replace("\n", " "), min(width, WIDTH))
+    else:
+        columns = [_Column(block, place) for place in range(len(block.headers))]
+        title = [wrapped(block.title, width)] if block.title else []
+        for part in _side_by_side(columns, width):
+            yield "\n".join([*title, _grid(part, width)])
+            title = []
+
+
+class _Column:
+    """Its header and cells, their width on one line, and the least width that cuts no word."""
+
+    def __init__(self, table: Table, place: int) -> None:
+        rows = (table.headers, *table.rows)
+        self.cells = [_safe(row[place].replace("\n", "\0")) for row in rows]
+        self.numeric = table.is_numeric(place)
+        self.full = max(1, *map(cell_len, self.cells))
+        words = (cell_len(word) for cell in self.cells for word in cell.split())
+        self.least = max(min(self.full, _LEAST_PROSE), *words, 1)
+
+
+def _side_by_side(columns: Sequence[_Column], width: int) -> Iterator[list[_Column]]:
+    """As many columns at a time as fit, each time after the first."""
+    first, *others = columns
+    part = [first]
+    for column in others:
+        if len(part) > 1 and sum(c.least + _GAP for c in part) + column.least > width:
+            yield part
+            part = [first]
+        part.append(column)
+    yield part
+
+
+def _widths(columns: Sequence[_Column], width: int) -> list[int]:
+    """Narrow the widest columns: first between their words, and only then within them."""
+    room = width - _GAP * (len(columns) - 1)
+    for floors in ([column.least for column in columns], [1] * len(columns)):
+        for most in range(width, 0, -1):
+            widths = [
+                max(floor, min(c.full, most)) for c, floor in zip(columns, floors, strict=True)
+            ]
+            if sum(widths) <= room:
+                return widths
+    return widths
+
+
+def _grid(columns: Sequence[_Column], width: int) -> str:
+    grid, widths = Grid.grid(padding=(0, _GAP, 0, 0)), _widths(columns, width)
+    for column, own in zip(columns, widths, strict=True):
+        grid.add_column(justify="right" if column.numeric else "left", width=own, overflow="fold")
+    if widths == [column.full for column in columns]:
+        # Nothing wraps, so one tall row will do, which is many times faster.
+        grid.add_row(*(Text("\n".join(column.cells)) for column in columns))
+    else:
+        for row in zip(*(column.cells for column in columns), strict=True):
+            grid.add_row(*map(Text, row))
+    lines = _console(width).render_lines(grid, pad=False)
+    return "\n".join("".join(segment.text for segment in line).rstrip() for line in lines)
