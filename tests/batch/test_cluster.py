@@ -13,9 +13,10 @@ import pytest
 
 import canalsat
 from canalsat.batch import cluster
-from canalsat.batch.pool import Options, open_pool
+from canalsat.batch.pool import Staffing, open_pool
 from canalsat.batch.tasks import Outcome, Task
 from canalsat.engines import progress
+from canalsat.engines.budget import Budget
 
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 WORK = """
@@ -77,7 +78,7 @@ def busy(worker):
 def test_dask(dask, library, tmp_path, monkeypatch, eventually):
     """One test, since each step takes something from the cluster that the one before needs."""
     address, workers, work, scheduler = dask
-    options = Options.of(None, None, None, None, address)
+    options = Staffing.of(Budget.of(None, None), None, None, None, address)
 
     # The workers stand in another folder, so this path means nothing to them.
     monkeypatch.chdir(library.parent)

@@ -11,8 +11,9 @@ import pytest
 
 import canalsat
 from canalsat.batch import journal
-from canalsat.batch.pool import Options, open_pool
+from canalsat.batch.pool import Staffing, open_pool
 from canalsat.batch.tasks import Outcome, Task
+from canalsat.engines.budget import Budget
 
 # The command line, with one task that never ends, so that a signal always arrives midway.
 STALLING = """
@@ -115,7 +116,7 @@ def test_each_task_has_its_own_time_and_memory():
         Task("b", "", _hog, 60),
         Task("c", "", partial(_answer, 1), 60),
     ]
-    with open_pool(Options.of(None, None, "150MB", 2, None), "test") as pool:
+    with open_pool(Staffing.of(Budget.of(None, "150MB"), None, "150MB", 2, None), "test") as pool:
         outcomes = pool.run(tasks, "tasks")
     assert outcomes == [Outcome("so far", "time"), Outcome("so far", "memory"), Outcome(1)]
     assert not pool.unfinished
@@ -123,11 +124,11 @@ def test_each_task_has_its_own_time_and_memory():
 
 def test_what_the_commands_timeout_cuts_short_is_done_on_resuming():
     tasks = [Task(str(i), "", partial(_answer, i), 60) for i in range(3)]
-    with open_pool(Options.of(1.5, None, None, 1, None), "test") as pool:
+    with open_pool(Staffing.of(Budget.of(1.5, None), None, None, 1, None), "test") as pool:
         outcomes = pool.run([tasks[0], Task("1", "", _stall, 60), tasks[2]], "tasks")
     assert outcomes == [Outcome(0), Outcome("so far", "time"), Outcome(None, "time")]
     assert pool.unfinished
-    with open_pool(Options.of(None, None, None, 1, None), "test") as pool:
+    with open_pool(Staffing.of(Budget.of(None, None), None, None, 1, None), "test") as pool:
         assert pool.run(tasks, "tasks") == [Outcome(0), Outcome(1), Outcome(2)]
     assert pool.resumed == 1
 

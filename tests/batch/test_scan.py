@@ -81,13 +81,14 @@ def test_csv_keeps_odd_names_as_text(cli, tmp_path):
 
 
 def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monkeypatch):
-    true = module.basin
+    true = module.count_basin
 
-    def hard(network, *arguments, **options):
-        found = true(network, *arguments, **options)
-        return replace(found, lower=1, upper=3, stopped="time") if "s" in network.holds else found
+    def hard(query, *arguments):
+        found = true(query, *arguments)
+        unfinished = replace(found, lower=1, upper=3, stopped="time")
+        return unfinished if "s" in query.network.holds else found
 
-    monkeypatch.setattr(module, "basin", hard)
+    monkeypatch.setattr(module, "count_basin", hard)
     command = "scan", library / "switch.bnet", "--to", "a=1"
     outcome = cli(*command)
     assert outcome.status == 3
@@ -121,9 +122,9 @@ def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
 
 
 def test_a_crash_costs_one_mutant(cli, library, monkeypatch):
-    true = module.basin
+    true = module.count_basin
     monkeypatch.setattr(
-        module, "basin", lambda n, *a, **k: 1 / 0 if n.holds == {"c": 1} else true(n, *a, **k)
+        module, "count_basin", lambda q, *a: 1 / 0 if q.network.holds == {"c": 1} else true(q, *a)
     )
     outcome = cli("scan", library / "switch.bnet", "--to", "a=1", "--json")
     assert outcome.status == 4

@@ -49,7 +49,7 @@ def test_a_full_disk_is_named():
 
 @posix
 def test_an_interrupt_prints_what_is_proved(tmp_path):
-    # A counter's one long cycle keeps the search busy; the first line of progress shows that it runs.
+    # A counter's one long cycle keeps the search busy. A line of progress shows that it runs.
     carries = [" & ".join(["1", *(f"x{j}" for j in range(i))]) for i in range(40)]
     rules = [f"x{i}, go & (x{i} & !({c}) | !x{i} & {c})" for i, c in enumerate(carries)]
     (model := tmp_path / "counter.bnet").write_text("\n".join(rules))
@@ -60,7 +60,7 @@ def test_an_interrupt_prints_what_is_proved(tmp_path):
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    ) as process:  # noqa: PLW1509
+    ) as process:
         assert " s] " in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         out, _ = process.communicate()

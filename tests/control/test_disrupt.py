@@ -188,9 +188,13 @@ def test_open_nodes_start_at_random():
         (["--node", "hh_2", "0.1"], "--noise"),
         (["--node", "hh_2", "--steps", -1], "0 or more"),
         (["--node", "hh_2", "--trials", 0], "1 or more"),
-        (["--node", "hh_2", "--from", "wg_4=1"], "no state to disrupt"),
     ],
 )
 def test_bad_options(cli, options, message):
     outcome = cli(*INITIAL, *options)
     assert outcome.status == 2 and message in outcome.err and not outcome.out
+
+
+def test_a_node_that_the_start_leaves_open_cannot_be_disrupted(cli):
+    outcome = cli("disrupt", "spn", "--to", "wild-type", "--from", "wg_4=1", "--node", "hh_2")
+    assert outcome.status == 2 and "no state to disrupt" in outcome.err
