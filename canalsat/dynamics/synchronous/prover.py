@@ -11,6 +11,7 @@ Two kinds of trap take turns, each with growing effort:
 - the states that stay for k steps in the target and in what those attractors have in common. That
   this is a trap is shown by k-induction (Sheeran, Singh & Stålmarck, FMCAD 2000), which for a
   deterministic system always succeeds for some k. It suits targets with very many attractors.
+  What a goal asks to happen sometimes must happen within the longest period met, from each step.
 
 Showing instead that every trajectory repeats needs the least common multiple of all periods.
 """
@@ -27,8 +28,9 @@ from canalsat.engines.cnf import Literal, Unrolling
 from canalsat.engines.diagram import Diagram
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
+from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
-from canalsat.network.simulator import Simulator, State, upstream
+from canalsat.network.simulator import Simulator, State, Trajectory, upstream
 
 _SIMULATE_UP_TO_UNKNOWNS = 2
 _SHALLOW_STEPS = 64
@@ -50,24 +52,28 @@ class Prover:
     """Decides convergence to one target for any number of patterns, reusing what it learns.
 
     It sees only `nodes`, those that can influence the target, and returns states over them.
-    `known` is built into the formula, so every pattern asked about must include it.
+    `known` is built into the formula, so every pattern asked about must include it. Of a goal,
+    `within` and `steps` see only the condition that must always hold.
     """
 
     def __init__(
         self,
         updates: Mapping[str, Expression],
-        target: Expression,
+        target: Expression | Goal,
         known: Pattern | None = None,
         seed: int = 0,
     ) -> None:
-        self.updates = upstream(updates, target.inputs)
+        goal = target if isinstance(target, Goal) else Goal(target)
+        self.updates = upstream(updates, goal.inputs)
         self.nodes = tuple(self.updates)
         self.needed: Pattern = {}
         """Part of the pattern last proved that converges by itself."""
-        self._target = target
+        self._target, self._sometimes = goal.always, goal.sometimes
         self._known = self._relevant(known or {})
         self._simulator = Simulator(self.updates)
-        self._inside = self._simulator.predicate(target)
+        self._inside = self._simulator.predicate(goal.always)
+        self._visits = [self._simulator.predicate(condition) for condition in goal.sometimes]
+        self._gap = 1
         self._random = random.Random(seed)
         self._recurrent: set[State] = set()
         self._attractors = 0
@@ -183,6 +189,9 @@ class Prover:
             conditions.append(formula.any(cubes))
             if self._inductive:
                 conditions.append(unrolling.holds(self._target, time))
+                soon = range(time, time + self._gap)
+                for condition in self._sometimes:
+                    conditions.append(formula.any(unrolling.holds(condition, t) for t in soon))
         return formula.all(conditions)
 
     def _choose_trap(self) -> None:
@@ -197,16 +206,23 @@ class Prover:
                     self._effort = 4 * max(self._effort, self._attractors)
                     self._inductive = False
 
+    def _run(self, state: Pattern) -> Trajectory:
+        return self._simulator.run(self._simulator.pack(state))
+
     def _follow(self, state: Pattern, within: int | None) -> bool:
         """Whether a state converges (in time). If so, widen the trap and horizon to include it."""
-        trajectory = self._simulator.run(self._simulator.pack(state))
+        trajectory = self._run(state)
         steps = trajectory.settles(self._inside)
         if steps is None or (within is not None and steps > within):
+            return False
+        if not all(any(map(visit, trajectory.cycle)) for visit in self._visits):
             return False
         self._slowest = max(self._slowest, steps)
         if trajectory.cycle[0] not in self._recurrent:
             self._attractors += 1
             self._recurrent.update(trajectory.cycle)
+            if self._visits and len(trajectory.cycle) > self._gap:
+                self._gap, self._is_trap = len(trajectory.cycle), False
             for visited in trajectory.cycle:
                 if self._always_on & ~visited or self._always_off & visited:
                     self._always_on &= visited
