@@ -13,6 +13,14 @@ from canalsat.network.errors import InputError, InternalError, OutOfBudgetError
 
 Kind: TypeAlias = Literal["value", "progress", "error", "memory", "done", "died"]
 
+_serving = False
+
+
+def in_child() -> bool:
+    """Whether this process works for another: one of ours, or a Dask worker."""
+    processes = sys.modules.get("multiprocessing")
+    return _serving or bool(processes and processes.parent_process())
+
 
 def send(pipe: IO[bytes], kind: Kind, payload: object = None) -> None:
     try:
@@ -24,6 +32,8 @@ def send(pipe: IO[bytes], kind: Kind, payload: object = None) -> None:
 
 def serve(job: Callable[[], Iterable[object]], pipe: IO[bytes]) -> None:
     """The message "done" says whether the process is as fit for another job as a new one."""
+    global _serving
+    _serving = True
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     niceness = _niceness()
     try:

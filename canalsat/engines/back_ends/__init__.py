@@ -1,0 +1,1 @@
+"""The BDD libraries, each behind the same interface."""
