@@ -1,15 +1,15 @@
 """Small random networks, and the slow, obvious answers to compare with.
 
 A case keeps its own truth tables, so nothing here goes through canalsat's expressions or
-simulator.
+simulator. Some of its rules are lists of gates such as a file may hold and `Builder` never makes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 from hypothesis import strategies as st
 
-from canalsat.network.expression import Builder
+from canalsat.network.expression import Builder, Expression
 from canalsat.network.model import Network
 
 
@@ -26,6 +26,37 @@ def rule_of(inputs, outputs):
     return builder.build(builder.any([builder.cube(dict(zip(inputs, r, strict=True))) for r in on]))
 
 
+def raw_rule(rng, inputs):
+    """Any gates, dead ones too, and sometimes very many. Later gates may read the root."""
+    gates, first = [], len(inputs) + 1
+    for place in range(first, first + rng.choice([rng.randint(0, 6), rng.randint(65, 90)])):
+        # A gate of many operands is nearly always false, and so would every rule be.
+        gates.append(
+            tuple(
+                rng.randrange(min(2, 2 * len(inputs)), 2 * place)
+                for _ in range(rng.choice([1, 2, 2, 2, 3]))
+            )
+        )
+    return Expression(
+        tuple(inputs),
+        tuple(gates),
+        rng.randrange(min(2, 2 * len(inputs)), 2 * (first + len(gates))),
+    )
+
+
+def outputs_of(rule):
+    """The truth table of a list of gates, with each wire as the set of rows where it is true."""
+    every = rows(len(rule.inputs))
+    true_at = [set(), *({row for row in every if row[i]} for i in range(len(rule.inputs)))]
+
+    def wire(number):
+        return set(every) - true_at[number // 2] if number % 2 else true_at[number // 2]
+
+    for gate in rule.gates:
+        true_at.append(set.intersection(*map(wire, gate)))
+    return [int(row in wire(rule.root)) for row in every]
+
+
 def matches(pattern, state):
     return all(state[node] == value for node, value in pattern.items())
 
@@ -35,11 +66,12 @@ class Case:
     nodes: list
     tables: dict
     holds: dict
+    circuits: dict = field(default_factory=dict)
 
     @property
     def network(self):
         rules = {node: rule_of(*table) for node, table in self.tables.items()}
-        return Network.of(rules, self.nodes).holding(self.holds)
+        return Network.of(rules | self.circuits, self.nodes).holding(self.holds)
 
     @property
     def free(self):
@@ -90,7 +122,9 @@ def cases(draw, max_nodes=6, max_inputs=3):
             tables[node] = (rng.sample(nodes, k), [rng.randint(0, 1) for _ in range(2**k)])
         if rng.random() < 0.12:
             holds[node] = rng.randint(0, 1)
-    return Case(nodes, tables, holds)
+    circuits = {n: raw_rule(rng, tables[n][0]) for n in tables if rng.random() < 0.25}
+    tables |= {node: (tables[node][0], outputs_of(rule)) for node, rule in circuits.items()}
+    return Case(nodes, tables, holds, circuits)
 
 
 @st.composite

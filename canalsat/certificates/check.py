@@ -1,4 +1,4 @@
-"""`check`: confirm a certificate with a proof checker and the plain simulator, and no solver."""
+"""`check`: confirm a certificate with a proof checker and plain replays, and no solver."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,13 +16,14 @@ from canalsat.certificates.contents import (
     read_statement,
 )
 from canalsat.certificates.formula import Cnf, formula_of
+from canalsat.certificates.plain import Replay, condition
+from canalsat.certificates.spelling import name
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget, Memory, run
-from canalsat.network.errors import InputError
+from canalsat.network.errors import InputError, warn
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 from canalsat.network.result import Analysis, Judgement
-from canalsat.network.simulator import Simulator, upstream
 from canalsat.network.text import read_text
 
 _REPORT_EVERY = 2000
@@ -65,6 +66,8 @@ def check(
     budget = Budget.of(timeout, max_memory)
     folder = Path(certificate)
     claim = read_statement(folder)
+    for note in claim.network.notes:
+        warn(note)
     found, stopped = run(partial(_audit, folder, claim), budget, _Progress())
     return Audit(
         network=claim.network,
@@ -91,7 +94,7 @@ def _audit(folder: Path, claim: Statement) -> Iterator[_Progress]:
 def _checks(folder: Path, claim: Statement) -> Iterator[str]:
     """Say what is confirmed, the proof last since it takes longest."""
     evidence = parse_evidence(_read(folder, EVIDENCE), claim.network)
-    target = claim.target.condition(claim.network)
+    target = condition(claim.target, claim.network)
     yield from replay(claim, evidence, target)
     if claim.converges:
         progress.report("rebuilding the formula")
@@ -108,12 +111,9 @@ def _checks(folder: Path, claim: Statement) -> Iterator[str]:
         yield f"{PROOF} proves that formula unsatisfiable (steps: {steps:,})."
 
 
-def _read(folder: Path, name: str) -> str:
-    _require((folder / name).is_file(), f"{name} is missing.")
-    try:
-        return read_text(folder / name)
-    except UnicodeError:
-        raise FlawError(f"{name} is not text.") from None
+def _read(folder: Path, file: str) -> str:
+    _require((folder / file).is_file(), f"{file} is missing.")
+    return read_text(folder / file)
 
 
 def _require(condition: object, flaw: str) -> None:
@@ -124,15 +124,14 @@ def _require(condition: object, flaw: str) -> None:
 def replay(claim: Statement, evidence: Evidence, target: Expression) -> Iterator[str]:
     """Check all that needs no proof: that the claim hangs together, and each witness."""
     _check_consistency(claim, evidence)
-    simulator = Simulator(upstream(claim.network.updates, target.inputs))
-    inside = simulator.predicate(target)
+    dynamics = Replay(claim.network, target.inputs)
 
     def settles(state: Pattern | None, fitting: Pattern, what: str) -> int | None:
         if state is None:
             raise FlawError(f"{what} is missing.")
         _require(len(state) == len(claim.network.free), f"{what} is not a full state.")
         _require(fitting.items() <= state.items(), f"{what} does not fit the pattern.")
-        return simulator.run(simulator.pack(state)).settles(inside)
+        return dynamics.settles(state, target)
 
     def require_failure(state: Pattern | None, fitting: Pattern, what: str) -> None:
         steps = settles(state, fitting, what)
@@ -152,7 +151,7 @@ def replay(claim: Statement, evidence: Evidence, target: Expression) -> Iterator
     if claim.minimal is not None and needed:
         for node in needed:
             others = {other: state for other, state in claim.start.items() if other != node}
-            require_failure(evidence.witnesses.get(node), others, f"The witness for {node}")
+            require_failure(evidence.witnesses.get(node), others, f"The witness for {name(node)}")
         yield f"Each needed enput has a witness that fits the rest and does not converge{in_time}."
 
 
@@ -174,8 +173,10 @@ def _check_consistency(claim: Statement, evidence: Evidence) -> None:
         "What the claim says of minimality does not agree with its redundant enputs.",
     )
     for node in claim.redundant:
-        _require(node in claim.start, f"The redundant {node} is no enput of the pattern.")
-        _require(node in evidence.flipped, f"{EVIDENCE} names no trap for the redundant {node}.")
+        _require(node in claim.start, f"The redundant {name(node)} is no enput of the pattern.")
+        _require(
+            node in evidence.flipped, f"{EVIDENCE} names no trap for the redundant {name(node)}."
+        )
 
 
 def _check_proof(formula: Cnf, proof: str) -> int:

@@ -3,41 +3,39 @@
 Nothing that is read here is believed. `check` proves the statement from the other parts.
 """
 
-import json
 import os
 import secrets
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from canalsat.certificates import spelling
+from canalsat.certificates.documents import Document, expression_in, visible_text
 from canalsat.formats.building import from_string
 from canalsat.network.errors import InputError
+from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
-from canalsat.network.syntax import ExpressionError, parse_expression
+from canalsat.network.syntax import ExpressionError
 from canalsat.network.targets import Target
-from canalsat.network.text import read_text
+from canalsat.network.text import brief
 
 FORMAT, VERSION = "canalsat certificate", 1
 CLAIM, MODEL, EVIDENCE = "claim.json", "model.bnet", "evidence.json"
 FORMULA, PROOF = "formula.cnf", "proof.drat"
 _FILES = {CLAIM, MODEL, EVIDENCE, FORMULA, PROOF}
-_KINDS = {
-    dict: "an object",
-    list: "a list",
-    str: "text",
-    int: "a whole number, 0 or more",
-    bool: "true or false",
-}
+_HEAD = ("format", "version", "model", "held")
+_VERDICT = ("from", "target", "within", "converges", "steps", "minimal", "redundant")
 
 
 @dataclass(frozen=True)
 class Statement:
     """What a certificate claims about `network`, which carries the holds.
 
-    `minimal` is None where nothing is claimed about it. `target.text` is only a label, unless the
-    target is an expression.
+    `minimal` is None where nothing is claimed about it. `target.text` and `network.name` are only
+    the author's labels.
     """
 
     network: Network
@@ -90,21 +88,33 @@ class Evidence:
         return traps
 
 
-def claim_json(statement: Statement) -> dict[str, Any]:
-    target = statement.target
+def target_json(target: Target, spell: Callable[[Target], str]) -> dict[str, Any]:
     if target.expression is not None:
-        meaning: dict[str, Any] = {"expression": target.text}
-    elif target.attractor_of is not None:
-        meaning = {"label": target.text, "attractor_of": dict(target.attractor_of)}
-    else:
-        meaning = {"label": target.text, "pattern": dict(target.pattern or {})}
+        return {"expression": spell(target)}
+    if target.attractor_of is not None:
+        return {"label": target.text, "attractor_of": dict(target.attractor_of)}
+    return {"label": target.text, "pattern": dict(target.pattern or {})}
+
+
+def stored_text(expression: Expression, network: Network, typed: str = "") -> str:
+    """Text that reads back as the expression: what was `typed` if that does."""
+    with suppress(ExpressionError):
+        if expression_in(typed, network).restrict(network.holds) == expression:
+            return typed
+    text = spelling.formula(expression)
+    if text is None:
+        raise InputError("--certificate: the target is too long. Give it as one expression.")
+    return text
+
+
+def claim_json(statement: Statement, spell: Callable[[Target], str]) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
         "model": statement.network.name,
         "held": dict(statement.network.holds),
         "from": dict(statement.start),
-        "target": meaning,
+        "target": target_json(statement.target, spell),
         "within": statement.within,
         "converges": statement.converges,
         "steps": statement.steps,
@@ -129,50 +139,9 @@ def evidence_json(evidence: Evidence) -> dict[str, Any]:
     }
 
 
-def dump(document: Mapping[str, Any]) -> str:
-    """JSON with one line for each key, so that a claim can be read at a glance."""
-    lines = (f'  "{key}": {json.dumps(value)}' for key, value in document.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-class _Reader:
-    """Takes typed values out of one JSON file."""
-
-    def __init__(self, text: str, source: str) -> None:
-        self._source = source
-        try:
-            document = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise self.fault(f"it is not JSON ({error})") from None
-        self.document: dict[str, Any] = self.typed(document, dict, "the whole file")
-
-    def fault(self, reason: str) -> InputError:
-        return InputError(f"{self._source}: {reason}. Ask for an undamaged copy.")
-
-    def typed(self, value: Any, kind: type, what: str) -> Any:
-        if type(value) is not kind or (isinstance(value, int) and value < 0):
-            raise self.fault(f"{what} must be {_KINDS[kind]}")
-        return value
-
-    def required(self, key: str, kind: type) -> Any:
-        return self.typed(self.document.get(key), kind, repr(key))
-
-    def optional(self, key: str, kind: type) -> Any:
-        return None if self.document.get(key) is None else self.required(key, kind)
-
-    def states(self, value: Any, network: Network, what: str) -> Pattern:
-        """States of free nodes."""
-        for node, state in self.typed(value, dict, what).items():
-            if node not in network or node in network.holds:
-                raise self.fault(f"{what} has {node!r}, which is no free node of the model")
-            if type(state) is not int or state not in (0, 1):
-                raise self.fault(f"{what} sets {node!r} to something other than 0 or 1")
-        return network.in_order(value)
-
-
 def parse_statement(claim: str, model: str, folder: Path) -> Statement:
-    reader = _Reader(claim, str(folder / CLAIM))
-    if reader.document.get("format") != FORMAT:
+    reader = Document(claim, str(folder / CLAIM))
+    if reader.values.get("format") != FORMAT:
         raise reader.fault("it is not the claim of a canalsat certificate")
     if (version := reader.required("version", int)) != VERSION:
         raise InputError(
@@ -181,44 +150,40 @@ def parse_statement(claim: str, model: str, folder: Path) -> Statement:
         )
     network = from_string(model, format="bnet", name=str(folder / MODEL))
     network = replace(network, name=reader.required("model", str))
-    network = network.holding(reader.states(reader.document.get("held"), network, "'held'"))
-    redundant = reader.required("redundant", list)
+    network = network.holding(reader.pattern("held", network))
+    reader.allow_only((*_HEAD, *_VERDICT))
+    redundant = [
+        reader.typed(n, str, "each of 'redundant'") for n in reader.required("redundant", list)
+    ]
+    if len(set(redundant)) < len(redundant):
+        raise reader.fault("'redundant' names an enput twice")
     return Statement(
         network=network,
         target=_target(reader, network),
-        start=reader.states(reader.document.get("from"), network, "'from'"),
+        start=reader.pattern("from", network),
         converges=reader.required("converges", bool),
         within=reader.optional("within", int),
         steps=reader.optional("steps", int),
         minimal=reader.optional("minimal", bool),
-        redundant=tuple(reader.typed(node, str, "each of 'redundant'") for node in redundant),
+        redundant=tuple(redundant),
     )
 
 
-def _target(reader: _Reader, network: Network) -> Target:
+def _target(reader: Document, network: Network) -> Target:
     target = dict(reader.required("target", dict))
     label = reader.typed(target.pop("label", ""), str, "the target's label")
     if target.keys() == {"pattern"}:
         return Target(label, pattern=reader.states(target["pattern"], network, "the target"))
     if target.keys() == {"attractor_of"}:
-        state = reader.states(target["attractor_of"], network, "the target")
-        if len(state) < len(network.free):
-            raise reader.fault("'attractor_of' must give every free node a state")
+        state = reader.full_state(target["attractor_of"], network, "'attractor_of'")
         return Target(label, attractor_of=state)
     if target.keys() != {"expression"}:
         raise reader.fault("the target needs one of 'pattern', 'expression' and 'attractor_of'")
-    text = reader.typed(target["expression"], str, "the target's expression")
-    try:
-        expression = parse_expression(text, network.nodes)
-    except ExpressionError as error:
-        raise reader.fault(f"in the target, {str(error).rstrip('.')}") from None
-    if unknown := [name for name in expression.inputs if name not in network]:
-        raise reader.fault(f"the target has {unknown[0]!r}, which is no node of the model")
-    return Target(text, expression=expression.restrict(network.holds))
+    return Target(label, expression=reader.expression(target["expression"], network, "the target"))
 
 
 def parse_evidence(text: str, network: Network) -> Evidence:
-    reader = _Reader(text, EVIDENCE)
+    reader = Document(text, EVIDENCE)
 
     def trap(value: Any) -> TrapHint:
         cubes = reader.typed(reader.typed(value, dict, "a trap").get("cubes"), list, "'cubes'")
@@ -245,7 +210,7 @@ def parse_evidence(text: str, network: Network) -> Evidence:
         slowest=state("slowest"),
         counterexample=state("counterexample"),
         witnesses={
-            node: reader.states(value, network, f"the witness for {node!r}")
+            node: reader.states(value, network, f"the witness for {brief(node)}")
             for node, value in reader.required("witnesses", dict).items()
         },
     )
@@ -257,7 +222,7 @@ def read_statement(folder: Path) -> Statement:
             f"{folder}: this is no certificate, since it has no {CLAIM}. Give the folder that "
             "`canalsat verify --certificate` wrote."
         )
-    return parse_statement(read_text(folder / CLAIM), read_text(folder / MODEL), folder)
+    return parse_statement(visible_text(folder / CLAIM), visible_text(folder / MODEL), folder)
 
 
 def check_destination(folder: Path) -> None:

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from canalsat.certificates.contents import Arrival, Evidence, Statement, TrapHint
+from canalsat.certificates.plain import rules_behind
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
-from canalsat.network.simulator import upstream
 
 Literal: TypeAlias = int
 TRUE: Literal = 1
@@ -171,8 +171,7 @@ def formula_of(statement: Statement, evidence: Evidence, target: Expression) -> 
     assert evidence.arrival is not None
     circuit, network, start, traps = _Circuit(), statement.network, statement.start, evidence.traps
     in_cubes = (node for trap in traps for cube in trap.cubes for node in cube)
-    read = upstream(network.updates, [*target.inputs, *in_cubes])
-    rules = {node: network.rule(node) for node in read}
+    rules = rules_behind(network, [*target.inputs, *in_cubes])
     run = _Run(circuit, rules, target, network.holds, {})
     fits = run.fits({node: state for node, state in start.items() if node in rules}, 0)
     gaps = [circuit.all([fits, run.misses(evidence.arrival, statement.steps)])]

@@ -20,6 +20,7 @@ from canalsat.certificates.contents import (
     read_statement,
 )
 from canalsat.certificates.formula import Cnf, _Circuit, formula_of
+from canalsat.certificates.plain import condition
 from canalsat.engines.drat import refutation
 from canalsat.network.targets import parse_target
 
@@ -55,7 +56,7 @@ def edit(path, change):
 def rebuilt(folder):
     claim = read_statement(folder)
     evidence = parse_evidence((folder / "evidence.json").read_text(), claim.network)
-    return formula_of(claim, evidence, claim.target.condition(claim.network))
+    return formula_of(claim, evidence, condition(claim.target, claim.network))
 
 
 @pytest.mark.parametrize("pattern", [CONFIRMED_BY_UNFOLDING, MISSED_BY_UNFOLDING])
@@ -235,7 +236,7 @@ def test_missing_evidence_fails(mc, name):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda claim: claim.update(version=2), "Upgrade canalsat"),
+        (lambda claim: claim.update(version=99), "Upgrade canalsat"),
         (lambda claim: claim.update(steps="many"), "'steps' must be"),
         (lambda claim: claim["from"].update(SLP_1=1), "no free node"),
         (lambda claim: claim["target"].update(expression="wg_1"), "needs one of"),
@@ -285,7 +286,7 @@ def test_redundant_enputs_share_the_copies_of_rules(tmp_path, monkeypatch):
     claim = read_statement(tmp_path)
     evidence = parse_evidence((tmp_path / "evidence.json").read_text(), claim.network)
     monkeypatch.setattr(_Circuit, "_copy", lambda *given: copies.append(1) or copy(*given))
-    formula_of(claim, evidence, claim.target.condition(claim.network))
+    formula_of(claim, evidence, condition(claim.target, claim.network))
     assert len(claim.redundant) == size and len(copies) < size**2
     assert canalsat.check(tmp_path).valid
 

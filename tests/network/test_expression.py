@@ -1,6 +1,6 @@
 import pickle
 
-from brute import cases, rows, rule_of
+from brute import cases, outputs_of, raw_rule, rows, rule_of
 from hypothesis import given, strategies as st
 
 from canalsat.network.expression import Builder
@@ -19,6 +19,14 @@ def test_restricting_is_evaluating_with_those_states(outputs, known):
         state = dict(zip(NAMES, row, strict=True))
         assert rule(state) == output
         assert restricted(state) == rule(state | known)
+
+
+@given(st.randoms(use_true_random=True))
+def test_any_list_of_gates_has_the_value_of_its_root(rng):
+    rule = raw_rule(rng, NAMES)
+    for row, output in zip(rows(4), outputs_of(rule), strict=True):
+        state = dict(zip(NAMES, row, strict=True))
+        assert rule(state) == rule.restrict({"a": state["a"]})(state) == output
 
 
 @given(st.integers(-1, 5))

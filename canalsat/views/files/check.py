@@ -1,9 +1,10 @@
 """A certificate's claim in full, and whether it follows."""
 
+from canalsat.certificates import spelling
 from canalsat.certificates.check import Audit
 from canalsat.certificates.contents import MODEL, Statement, claim_json
 from canalsat.network.model import Network, Pattern
-from canalsat.network.patterns import format_pattern
+from canalsat.network.targets import Target
 from canalsat.views.page import Json, Page, Verbatim
 from canalsat.views.words import enputs, plural
 
@@ -19,7 +20,7 @@ def describe(audit: Audit) -> Page:
     if audit.passed:
         heading = "Checked, without a solver:" if audit.valid else "These parts did check:"
         page += [heading, Verbatim("\n".join(audit.passed))]
-    return page
+    return page + _labels(audit.claim)
 
 
 def _claim(claim: Statement) -> Page:
@@ -29,8 +30,8 @@ def _claim(claim: Statement) -> Page:
         which += f" that fits the pattern ({enputs(len(claim.start), network)})"
     in_time = "" if claim.within is None else f" within {plural(claim.within, 'step')}"
     words = (
-        f"Claim: in {network.name} ({plural(len(network.nodes), 'node')}, with the rules in "
-        f"{MODEL}), {'' if claim.converges else 'not '}every {which} converges to the "
+        f"Claim: in the network of {MODEL} ({plural(len(network.nodes), 'node')}), "
+        f"{'' if claim.converges else 'not '}every {which} converges to the "
         f"target{in_time}."
     )
     if claim.steps is not None:
@@ -40,13 +41,19 @@ def _claim(claim: Statement) -> Page:
     elif claim.redundant:
         words += " It is not minimal: just the redundant enputs can be dropped, one at a time."
     lines = {
-        "held": format_pattern(network.holds),
+        "held": spelling.states(network.holds),
         "pattern": _spell(claim.start, network),
         "target": _target(claim),
-        "redundant": ", ".join(claim.redundant),
+        "redundant": ", ".join(map(spelling.name, claim.redundant)),
     }
     listed = (f"{key + ':':<11}{text}" for key, text in lines.items() if text)
     return [words, Verbatim("\n".join(listed))]
+
+
+def _labels(claim: Statement) -> Page:
+    labels = {"model": claim.network.name, "target": claim.target.text}
+    lines = (f"{key} label: {spelling.label(text)}" for key, text in labels.items() if text)
+    return ["The author's labels, which are no part of the claim:", Verbatim("\n".join(lines))]
 
 
 def _target(claim: Statement) -> str:
@@ -56,20 +63,26 @@ def _target(claim: Statement) -> str:
         return f"attractor:{_spell(target.attractor_of, claim.network)}"
     if target.pattern is not None:
         return _spell(target.pattern, claim.network) or "any state"
-    return " ".join(target.text.split("\n"))
+    return _expression(target)
+
+
+def _expression(target: Target) -> str:
+    assert target.expression
+    return spelling.readable(target.expression)
 
 
 def _spell(pattern: Pattern, network: Network) -> str:
     on = {node: 1 for node, state in pattern.items() if state}
     if len(pattern) == len(network.free) > len(on) + 1:
-        return f"{format_pattern(on)},*=0".lstrip(",")
-    return format_pattern(pattern)
+        return f"{spelling.states(on)},*=0".lstrip(",")
+    return spelling.states(pattern)
 
 
 def to_json(audit: Audit) -> Json:
     return {
         "valid": audit.valid,
-        "claim": claim_json(audit.claim),
+        "claim": claim_json(audit.claim, _expression),
         "passed": list(audit.passed),
         "flaw": audit.flaw,
+        "warnings": list(audit.network.notes),
     }
