@@ -20,7 +20,7 @@ from canalsat.certificates.plain import Replay, condition
 from canalsat.certificates.spelling import name
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget, Memory, run
-from canalsat.network.errors import InputError, warn
+from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 from canalsat.network.result import Analysis, Judgement
@@ -66,8 +66,6 @@ def check(
     budget = Budget.of(timeout, max_memory)
     folder = Path(certificate)
     claim = read_statement(folder)
-    for note in claim.network.notes:
-        warn(note)
     found, stopped = run(partial(_audit, folder, claim), budget, _Progress())
     return Audit(
         network=claim.network,

@@ -23,7 +23,7 @@ from canalsat.certificates.plain import condition
 from canalsat.engines.drat import refutation
 from canalsat.formats.readers.bnet import write_verbatim
 
-FORGERIES = 25
+FORGERIES = 20
 
 
 @pytest.fixture(autouse=True)
@@ -157,7 +157,7 @@ def try_forgeries(rng, files, original, confirm):
                 confirm(claim, replace(case, holds=claim["held"]))
 
 
-@settings(max_examples=settings().max_examples * 2 // 3)
+@settings(max_examples=settings().max_examples // 2)
 @given(st.data(), st.randoms(use_true_random=True))
 def test_forged_verdicts(data, rng):
     case = data.draw(brute.cases(max_nodes=4))

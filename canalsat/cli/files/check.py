@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, echo
 
 import canalsat
 from canalsat.cli import options
@@ -18,4 +18,7 @@ def check(
     ],
 ) -> None:
     """Check a certificate, without any solver."""
-    run.finish(run.ask(canalsat.check, certificate))
+    audit = run.ask(canalsat.check, certificate)
+    for note in audit.network.notes:
+        echo(f"Warning: {note}", err=True)
+    run.finish(audit)
