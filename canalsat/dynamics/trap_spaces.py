@@ -1,9 +1,14 @@
 """Trap spaces: partial configurations that no update of any nodes leaves."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from canalsat.dynamics.reduction import Rules
+from canalsat.engines.bdd import automata
+from canalsat.engines.cnf import FALSE, TRUE, Formula, Literal, is_tautology
+from canalsat.engines.diagram import Diagram
+from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
+from canalsat.network.simulator import upstream
 
 
 def readers_of(rules: Rules) -> Mapping[str, list[str]]:
@@ -42,3 +47,76 @@ def enclosing(rules: Rules, pattern: Pattern) -> dict[str, int]:
             del kept[node]
             pending.update(dict.fromkeys(readers[node]))
     return kept
+
+
+def inside(rules: Rules, trap: Pattern) -> dict[str, Diagram]:
+    """The network of the nodes that a trap space leaves free."""
+    return {node: rule.restrict(trap) for node, rule in rules.items() if node not in trap}
+
+
+def throughout(condition: Expression, pattern: Pattern, value: int = 1) -> bool:
+    """Whether a condition has this value in every completion of a pattern."""
+    rest = condition.restrict(pattern)
+    if rest.root < 2:
+        return rest.root == value
+    return is_tautology(Expression(rest.inputs, rest.gates, rest.root ^ value ^ 1))
+
+
+def any_timing(updates: Mapping[str, Expression], target: Expression, start: Pattern) -> bool:
+    """Whether the smallest trap space around `start` percolates into the target.
+
+    If so, its completions converge under every schedule that keeps updating each node. If not,
+    nothing follows.
+    """
+    rules = automata(upstream(updates, target.inputs))
+    return throughout(target, percolate(rules, enclosing(rules, start)))
+
+
+def minimal_trap_spaces(
+    updates: Mapping[str, Expression], valid: Expression | None = None
+) -> Iterator[dict[str, int]]:
+    """Each trap space that holds no smaller one, among those that meet `valid`.
+
+    A node has a SAT variable for "fixed off" and one for "fixed on", and each implies that the
+    rule is constant. That takes two clauses for each branch of the rule's BDD, and no primes.
+    """
+    known = percolate(everything := automata(updates), {})
+    rules = inside(everything, known)
+    formula = Formula()
+    fixed = {(node, state): formula.fresh() for node in rules for state in (0, 1)}
+    for (node, state), literal in fixed.items():
+        formula.require([-literal, -fixed[node, 1 - state]])
+        formula.require([-literal, _constant(formula, rules[node], state, fixed)])
+    if valid is not None:
+        valid = valid.restrict(known)
+        member = {node: formula.fresh() for node in valid.inputs}
+        formula.require([formula.expression(valid, member.values())])
+        for node, literal in member.items():
+            formula.require([-fixed[node, 0], -literal])
+            formula.require([-fixed[node, 1], literal])
+    trap: dict[str, int] | None = None
+    while True:
+        formula.prefer(list(fixed.values()))
+        if formula.solve([fixed[state] for state in (trap or {}).items()]):
+            trap = dict(state for state, literal in fixed.items() if formula.value(literal))
+            # This asks for a smaller one now, and for a different one ever after.
+            formula.require([FALSE, *(x for (n, s), x in fixed.items() if trap.get(n) != s)])
+        elif trap is None:
+            return
+        else:
+            trap |= known
+            yield {node: trap[node] for node in updates if node in trap}
+            trap = None
+
+
+def _constant(
+    formula: Formula, rule: Diagram, state: int, fixed: Mapping[tuple[str, int], Literal]
+) -> Literal:
+    """A literal that can be true only if the fixed nodes force the rule to `state`."""
+    forced = [FALSE, TRUE] if state else [TRUE, FALSE]
+    for test, off, on in rule.branches:
+        literal = formula.fresh()
+        formula.require([-literal, fixed[rule.inputs[test], 1], forced[off]])
+        formula.require([-literal, fixed[rule.inputs[test], 0], forced[on]])
+        forced.append(literal)
+    return forced[rule.root]

@@ -1,0 +1,1 @@
+"""Asynchronous update: one node at a time, in any order."""

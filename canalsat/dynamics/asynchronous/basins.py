@@ -1,0 +1,199 @@
+"""Certain and possible basins under asynchronous update.
+
+The possible basin is all that can reach an attractor that meets the goal. The certain basin is all
+that cannot reach any other. So each takes one backward search from the landscape's few states,
+and none at all where every attractor is on the same side.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from canalsat.dynamics.asynchronous.graph import Graph, manager_for
+from canalsat.dynamics.asynchronous.landscape import Landscape, upstream_rules
+from canalsat.dynamics.trap_spaces import enclosing, inside
+from canalsat.engines import progress
+from canalsat.engines.bdd import Bdd, Manager, automata
+from canalsat.network.expression import Expression
+from canalsat.network.goal import Goal
+from canalsat.network.model import Pattern
+
+_TRAPS_WIDENED = 16
+_FIRST_BOUND_LAYER, _LARGE_NODES = 2000, 5000
+"""Bounds are worked out only once the search has gone so far, or its BDD has grown so large."""
+
+
+class _Space:
+    """The trap space around a start, cut down to the nodes that influence the watched ones."""
+
+    def __init__(
+        self,
+        updates: Mapping[str, Expression],
+        watched: Sequence[str],
+        start: Pattern,
+        valid: Expression | None,
+    ) -> None:
+        valid = valid or Expression.constant(1)
+        rules = upstream_rules(automata(updates), (*watched, *valid.inputs))
+        trap = enclosing(rules, start)
+        self.rules = inside(rules, trap)
+        self.manager = manager_for(self.rules)
+        self.landscape = Landscape(rules, trap, valid, watched, self.manager)
+        self.valid = self.manager.build(valid.restrict(start))
+        self._start, self._open = start, len(updates) - len(start)
+
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph.of(self.rules, self.manager)
+
+    def completions(self, states: Bdd) -> Bdd:
+        """The valid completions of the start that lie in a set, over the other nodes."""
+        return self.manager.restrict(states, self._start) & self.valid
+
+    def count(self, states: Bdd) -> int:
+        return self.manager.count(self.completions(states), self._open)
+
+    def sides(self, goal: Goal, possible: bool) -> tuple[Bdd, Bdd]:
+        """The attractors to search back from, and the others."""
+        progress.report("Finding the attractors")
+        meeting = self.landscape.meeting(goal)
+        failing = self.landscape.others(meeting)
+        progress.report("Searching back from the attractors")
+        return (meeting, failing) if possible else (failing, meeting)
+
+
+def basin_bdd(
+    updates: Mapping[str, Expression],
+    goal: Goal,
+    start: Pattern | None = None,
+    possible: bool = False,
+    valid: Expression | None = None,
+) -> tuple[Manager, Bdd]:
+    """The completions of `start` in the certain or possible basin, as a function of the rest."""
+    space = _Space(updates, goal.inputs, start or {}, valid)
+    sources, others = space.sides(goal, possible)
+    manager = space.manager
+    reaching = manager.true if others == manager.false else space.graph.reaching(sources)
+    return manager, space.completions(reaching if possible else ~reaching)
+
+
+def basin_counts(
+    updates: Mapping[str, Expression],
+    goal: Goal,
+    start: Pattern | None = None,
+    possible: bool = False,
+    valid: Expression | None = None,
+) -> Iterator[tuple[int, int]]:
+    """How many completions of `start` are proved in the basin, and how many outside it.
+
+    The last pair is exact, and comes about as soon as `basin_bdd` would.
+    """
+    space = _Space(updates, goal.inputs, start or {}, valid)
+    sources, others = space.sides(goal, possible)
+    manager, total = space.manager, space.count(space.manager.true)
+
+    def oriented(reaching: int, avoiding: int) -> tuple[int, int]:
+        return (reaching, avoiding) if possible else (avoiding, reaching)
+
+    states = manager.true if others == manager.false else sources
+    avoiding, due = None, _FIRST_BOUND_LAYER
+    for layer, (_, states) in enumerate(space.graph.backward(states), 1):  # noqa: B020
+        if layer == due or (avoiding is None and len(states) > _LARGE_NODES):
+            if avoiding is None:
+                avoiding = space.count(_out_of_reach(space, sources, others))
+            due = layer + 1 + layer // 2
+            yield oriented(space.count(states), avoiding)
+    yield oriented(reaching := space.count(states), total - reaching)
+
+
+def _out_of_reach(space: _Space, sources: Bdd, others: Bdd) -> Bdd:
+    """Some wide trap spaces, around states of `others`, that hold no state of `sources`."""
+    manager, landscape = space.manager, space.landscape
+    found = manager.false
+    for _ in range(_TRAPS_WIDENED):
+        if others == manager.false:
+            break
+        state = landscape.lift(dict.fromkeys(landscape.rules, 0) | manager.pick(others))
+        trap = enclosing(space.rules, state)
+        if manager.restrict(sources, trap) == manager.false:
+            for node in list(trap):
+                if node in trap:
+                    wider = enclosing(space.rules, {n: s for n, s in trap.items() if n != node})
+                    trap = wider if manager.restrict(sources, wider) == manager.false else trap
+            found |= manager.cube(trap)
+        others &= ~manager.cube(trap)
+    return found
+
+
+def attractor_basins(
+    updates: Mapping[str, Expression],
+    states: Sequence[Pattern],
+    complete: bool = False,
+    valid: Expression | None = None,
+) -> Iterator[tuple[int, int]]:
+    """The sizes of the certain and the possible basin of the attractor of each state, in turn.
+
+    Each state must lie in an attractor of its own. It saves work to say that they are `complete`.
+    """
+    space = _Space(updates, list(updates), {}, valid)
+    manager = space.manager
+    if complete and len(states) == 1:
+        yield space.count(manager.true), space.count(manager.true)
+        return
+
+    def possible_basins() -> Iterator[Bdd]:
+        for done, state in enumerate(states):
+            progress.report("Finding basins", done, len(states))
+            yield space.graph.reaching(space.landscape.kept(state))
+
+    if complete:
+        basins = list(possible_basins())
+        shared = _in_several(manager, basins)
+        yield from ((space.count(basin & ~shared), space.count(basin)) for basin in basins)
+    else:
+        for basin in possible_basins():
+            yield space.count(space.graph.staying(basin | ~space.valid)), space.count(basin)
+
+
+def _in_several(manager: Manager, sets: Sequence[Bdd]) -> Bdd:
+    once = twice = manager.false
+    for states in sets:
+        once, twice = once | states, twice | once & states
+    return twice
+
+
+@dataclass(frozen=True)
+class Phenotype:
+    """What some attractors show, None for a marker that oscillates, and the basins of those."""
+
+    markers: Mapping[str, int | None]
+    certain: Bdd
+    possible: Bdd
+
+
+def phenotype_basins(
+    updates: Mapping[str, Expression], markers: Sequence[str], valid: Expression | None = None
+) -> tuple[Manager, list[Phenotype]]:
+    """Every phenotype that an attractor shows. Inputs are variables of the BDDs like any node."""
+    space = _Space(updates, markers, {}, valid)
+    manager = space.manager
+    shown: list[tuple[dict[str, int | None], Bdd]] = [({}, manager.true)]
+    for done, marker in enumerate(markers):
+        progress.report("Sorting the attractors by their markers", done, len(markers))
+        off, on = (Expression.any_of([{marker: state}]) for state in (0, 1))
+        goals = {0: Goal(off), 1: Goal(on), None: Goal(Expression.constant(1), (off, on))}
+        sets = {state: space.landscape.meeting(goal) for state, goal in goals.items()}
+        shown = [
+            (states | {marker: state}, both)
+            for states, sources in shown
+            for state, showing in sets.items()
+            if (both := sources & showing) != manager.false
+        ]
+    basins = []
+    for done, (_, sources) in enumerate(shown):
+        progress.report("Finding the phenotypes' basins", done, len(shown))
+        basin = space.graph.reaching(sources) if len(shown) > 1 else manager.true
+        basins.append(space.completions(basin))
+    shared = _in_several(manager, basins)
+    pairs = zip(shown, basins, strict=True)
+    return manager, [Phenotype(states, basin & ~shared, basin) for (states, _), basin in pairs]

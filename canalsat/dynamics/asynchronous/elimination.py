@@ -1,0 +1,106 @@
+"""A smaller network whose attractors point to those of a large one.
+
+A node that does not read itself is eliminated by putting its rule in its place in every other
+rule. A state of the smaller network is *lifted* by giving each eliminated node the value of its
+rule. Every state can reach its own lifting without changing a kept node, and every step of the
+smaller network is a path between liftings. So fixed points correspond one to one, and every
+attractor holds the lifting of an attractor of the smaller network, which may have more of them.
+The method is that of Tonello and Paulevé.
+"""
+
+from collections.abc import Mapping
+from heapq import heapify, heappop, heappush
+
+from canalsat.dynamics.asynchronous.graph import Graph
+from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.diagram import Diagram
+from canalsat.network.model import Pattern
+
+_LARGEST_RULE_NODES = 1000
+
+
+class Elimination:
+    """`graph` is the network that is left once no node can cheaply be eliminated."""
+
+    def __init__(self, manager: Manager, functions: Mapping[str, Bdd]) -> None:
+        self._manager = manager
+        self._eliminated: dict[str, Bdd] = {}
+        self._diagrams: dict[str, Diagram] = {}
+        rules = dict(functions)
+        inputs = {node: set(manager.support(rule)) for node, rule in rules.items()}
+        readers: dict[str, set[str]] = {node: set() for node in rules}
+        for node, names in inputs.items():
+            for name in names:
+                readers[name].add(node)
+
+        def cost(node: str) -> int:
+            return len(inputs[node]) * len(readers[node])
+
+        queue = [(cost(node), node) for node in rules]
+        heapify(queue)
+        while queue:
+            queued, node = heappop(queue)
+            if node not in rules or node in inputs[node] or queued != cost(node):
+                continue
+            changed = self._without(node, rules, sorted(readers[node]))
+            if changed is None:
+                continue
+            self._eliminated[node] = rules.pop(node)
+            rules |= changed
+            touched = set(changed)
+            for reader in (node, *changed):
+                now = set(manager.support(changed[reader])) if reader != node else set()
+                for name in inputs[reader] ^ now:
+                    readers[name] ^= {reader}
+                    touched.add(name)
+                inputs[reader] = now
+            for name in touched:
+                heappush(queue, (cost(name), name))
+        self.graph = Graph(manager, rules)
+
+    def _without(
+        self, node: str, rules: Mapping[str, Bdd], readers: list[str]
+    ) -> dict[str, Bdd] | None:
+        """The rules of a node's readers with its own put in, unless one grows too large."""
+        changed = {}
+        for reader in readers:
+            changed[reader] = self._manager.compose(rules[reader], {node: rules[node]})
+            if len(changed[reader]) > max(_LARGEST_RULE_NODES, len(rules[reader])):
+                return None
+        return changed
+
+    def lift(self, state: Pattern) -> dict[str, int]:
+        """The full state that the kept nodes of `state` stand for."""
+        if not self._diagrams:
+            diagram = self._manager.diagram
+            self._diagrams = {n: diagram(rule) for n, rule in reversed(self._eliminated.items())}
+        lifted = {node: state[node] for node in self.graph.nodes}
+        for node, rule in self._diagrams.items():
+            lifted[node] = value_at(rule, lifted)
+        return lifted
+
+    def among(self, states: Bdd, condition: Bdd) -> Bdd:
+        """Those of some states of the smaller network whose liftings meet a condition."""
+        manager = self._manager
+        if condition in (manager.true, manager.false) or states == manager.false:
+            return states & condition
+        found = states & condition
+        for node, rule in self._eliminated.items():
+            found = manager.compose(found, {node: rule})
+        return found
+
+    def lifted(self, states: Bdd) -> Bdd:
+        """The liftings of some states of the smaller network."""
+        manager = self._manager
+        for node, rule in reversed(self._eliminated.items()):
+            states &= manager.choose(manager.var(node), rule, ~rule)
+        return states
+
+
+def value_at(rule: Diagram, state: Pattern) -> int:
+    """The value in a full state, which takes one path through the diagram."""
+    reference = rule.root
+    while reference > 1:
+        test, off, on = rule.branches[reference - 2]
+        reference = on if state[rule.inputs[test]] else off
+    return reference

@@ -1,0 +1,221 @@
+"""One state in each attractor, found without building any attractor.
+
+After percolation and elimination, the fixed points are one BDD. Every other attractor gets a
+*pivot*: random walks propose pivots until every state of the smaller network is proved to reach
+a pivot or a fixed point. An attractor reaches only itself, so each then holds one of them.
+
+A pivot that can reach another, or a fixed point, or that cannot come back, is not needed. One that
+is alone in a closed set lies in an attractor, and has it to itself. That set is nearly always the
+trap space around it. So it is proved, not assumed, that a minimal trap space holds one attractor
+and that none lies outside them all.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+
+from canalsat.dynamics.asynchronous.elimination import Elimination
+from canalsat.dynamics.asynchronous.graph import Graph, conjunction, manager_for
+from canalsat.dynamics.asynchronous.region import Region
+from canalsat.dynamics.asynchronous.walks import Walker
+from canalsat.dynamics.reduction import Rules
+from canalsat.dynamics.trap_spaces import enclosing, inside, percolate
+from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.diagram import Diagram
+from canalsat.network.expression import Expression
+from canalsat.network.goal import Goal
+from canalsat.network.model import Pattern
+
+FEW_PIVOTS = 256
+"""Beyond so many, attractors are handled together as sets of states and not one by one."""
+_STEPS_PER_NODE = 20
+_RIVALS_TRIED = 3
+
+
+class Landscape:
+    """The attractors that lie in a trap space, and in `valid`.
+
+    With `watched`, it is that of just the nodes that can still influence those.
+    """
+
+    def __init__(
+        self,
+        rules: Rules,
+        trap: Pattern,
+        valid: Expression | None = None,
+        watched: Iterable[str] | None = None,
+        manager: Manager | None = None,
+    ) -> None:
+        self.known = percolate(rules, trap)
+        self.rules = inside(rules, self.known)
+        valid = (valid or Expression.constant(1)).restrict(self.known)
+        if watched is not None:
+            open_nodes = (node for node in (*watched, *valid.inputs) if node not in self.known)
+            self.rules = upstream_rules(self.rules, open_nodes)
+        self.manager = manager = manager or manager_for(self.rules)
+        self._functions = {node: manager.build(rule) for node, rule in self.rules.items()}
+        self.valid = manager.build(valid)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The dynamics once percolation is over."""
+        return Graph(self.manager, self._functions)
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        return Elimination(self.manager, self._functions)
+
+    @property
+    def small(self) -> Graph:
+        """The dynamics of the nodes that elimination keeps."""
+        return self.elimination.graph
+
+    def lift(self, state: Pattern) -> dict[str, int]:
+        """A state that can be reached from any that has the same states of the kept nodes."""
+        return self.known | self.elimination.lift(state)
+
+    def kept(self, pattern: Pattern) -> Bdd:
+        """The states of the smaller network that agree with a pattern."""
+        return self.manager.cube({n: pattern[n] for n in self.small.nodes if n in pattern})
+
+    def count(self, states: Bdd) -> int:
+        return self.manager.count(states, len(self.small.nodes))
+
+    @cached_property
+    def fixed_points(self) -> Bdd:
+        """As states of the smaller network."""
+        return self.elimination.among(self.small.fixed_points(), self.valid)
+
+    @cached_property
+    def _small_rules(self) -> Rules:
+        rules, manager = self.small.rules, self.manager
+        return {n: manager.diagram(rules.get(n, manager.var(n))) for n in self.small.nodes}
+
+    def _more_pivots(self) -> Iterator[Bdd]:
+        manager, small = self.manager, self.small
+        wanted = self.elimination.among(manager.true, self.valid)
+        covered, walker = small.reaching(self.fixed_points), None
+        while not wanted <= covered:
+            walker = walker or Walker(self._small_rules)
+            start = walker.completion(manager.pick(wanted & ~covered))
+            visited = walker.walk(walker.pack(start), _STEPS_PER_NODE * len(small.nodes))
+            pivots = self._alike(walker.unpack(visited[-1])) & wanted & ~covered
+            yield pivots
+            covered = small.reaching(covered | pivots)
+
+    def _alike(self, state: Pattern) -> Bdd:
+        """A state, and its twin in each other trap space that leaves the same nodes free."""
+        manager, trap = self.manager, enclosing(self._small_rules, state)
+        free = {node: value for node, value in state.items() if node not in trap}
+        closed = (~manager.exists(~self.small.stable(node), free) for node in trap)
+        return conjunction(manager, closed) & manager.cube(free)
+
+    @cached_property
+    def _search(self) -> Iterator[Bdd]:
+        return self._more_pivots()
+
+    _found: Bdd | None = None
+
+    def pivots(self, at_most: int | None = None) -> Bdd | None:
+        """States of the smaller network that meet every attractor but the fixed points.
+
+        None as soon as they are more than `at_most`.
+        """
+        found = self.manager.false if self._found is None else self._found
+        while at_most is None or self.count(found) <= at_most:
+            if (more := next(self._search, None)) is None:
+                return found
+            found = self._found = found | more
+        return None
+
+    @property
+    def has_few(self) -> bool:
+        """Whether the attractors other than fixed points are few enough to take one by one."""
+        return self.pivots(FEW_PIVOTS) is not None
+
+    def proving(self) -> Iterator[Region]:
+        """Each attractor that is not a fixed point, as it is proved."""
+        pivots = self.pivots()
+        assert pivots is not None
+        regions = [Region(self.rules, self.lift(state)) for state in self.small.members(pivots)]
+        regions.sort(key=lambda region: len(region.rules))
+        marked = pivots | self.fixed_points
+        for test in (self._seen_to_leave, self._seen_to_join, self._leaves, None):
+            pending, regions = regions, []
+            for region in pending:
+                own = self.kept(region.state)
+                rivals = marked & self.kept(region.trap) & ~own
+                if test is None or rivals == self.manager.false:
+                    yield region
+                elif test(region, rivals):
+                    marked &= ~own
+                else:
+                    regions.append(region)
+
+    @cached_property
+    def oscillating(self) -> list[Region]:
+        return list(self.proving())
+
+    @cached_property
+    def representatives(self) -> Bdd:
+        """The states of the smaller network that lift to one state in each attractor."""
+        found = self.fixed_points
+        for region in self.oscillating:
+            found |= self.kept(region.state)
+        return found
+
+    def _seen_to_leave(self, region: Region, rivals: Bdd) -> bool:
+        """Whether a walk gets into a trap space that the pivot is not in."""
+        for visited in region.walks():
+            if enclosing(region.rules, region.walker.unpack(visited[-1])):
+                return True
+        return False
+
+    def _seen_to_join(self, region: Region, rivals: Bdd) -> bool:
+        walker = region.walker
+        for rival in islice(self.small.members(rivals), _RIVALS_TRIED):
+            goal = walker.pack(self.lift(rival))
+            steps = 50 * _STEPS_PER_NODE * len(region.rules)
+            if walker.walk(walker.pack(region.state), steps, goal)[-1] == goal:
+                return True
+        return False
+
+    def _leaves(self, region: Region, rivals: Bdd) -> bool:
+        there = self.manager.diagram(self.manager.restrict(rivals, region.trap))
+        elsewhere = ~region.graph.manager.build(there)
+        return not all(states <= elsewhere for states in region.growing())
+
+    def meeting(self, goal: Goal) -> Bdd:
+        """A set that the attractors that meet a goal all enter, and that leads only to such.
+
+        To lead to an attractor is to be able to reach it, whatever the nodes that the set does not
+        mention are. Intersecting two of these sets gives that of both goals together.
+        """
+        manager, goal = self.manager, goal.restrict(self.known)
+        always = manager.build(goal.always)
+        sometimes = [manager.build(condition) for condition in goal.sometimes]
+        if not self.has_few:
+            recurring = conjunction(manager, map(self.graph.reaching, sometimes))
+            return self.graph.staying(always & recurring) & self.valid
+        found = self.elimination.among(self.fixed_points, always & conjunction(manager, sometimes))
+        for region in self.oscillating:
+            if region.meets(goal):
+                found |= self.kept(region.state)
+        return found
+
+    def others(self, chosen: Bdd) -> Bdd:
+        """Such a set for all the attractors that `chosen`, itself such a set, leaves out."""
+        if not self.has_few:
+            return self.valid & ~self.graph.reaching(chosen)
+        return self.representatives & ~chosen
+
+
+def upstream_rules(rules: Rules, nodes: Iterable[str]) -> dict[str, Diagram]:
+    """The rules of `nodes` and of all that truly influences them."""
+    found = set(nodes)
+    pending = list(found)
+    while pending:
+        fresh = set(rules[pending.pop()].inputs) - found
+        found |= fresh
+        pending += fresh
+    return {node: rule for node, rule in rules.items() if node in found}

@@ -1,0 +1,160 @@
+"""The asynchronous engines against the transition graph."""
+
+from collections import Counter
+from dataclasses import replace
+from unittest.mock import patch
+
+from brute import matches, patterns
+from brute_asynchronous import Transitions, awkward_cases, planted, steady
+from hypothesis import given, strategies as st
+
+from canalsat.dynamics.asynchronous import landscape
+from canalsat.dynamics.asynchronous.attractors import attractor_states, destinations, survey
+from canalsat.dynamics.asynchronous.basins import (
+    attractor_basins,
+    basin_bdd,
+    basin_counts,
+    phenotype_basins,
+)
+from canalsat.dynamics.asynchronous.convergence import Convergence
+from canalsat.dynamics.asynchronous.holding import Holding
+from canalsat.dynamics.asynchronous.trap_count import count_minimal_trap_spaces
+from canalsat.dynamics.trap_spaces import any_timing, minimal_trap_spaces
+from canalsat.network.expression import Expression
+from canalsat.network.goal import Goal
+
+either_method = st.sampled_from([-1, 256]).map(lambda n: patch.object(landscape, "FEW_PIVOTS", n))
+"""Attractors are taken one by one where they are few, and otherwise as sets."""
+
+
+@st.composite
+def goals(draw, case):
+    """A goal, and the test of an attractor that it stands for."""
+    small = patterns(case).map(lambda pattern: dict(list(pattern.items())[-2:]))
+    always, sometimes = draw(st.lists(small, min_size=1, max_size=2)), []
+    if draw(st.integers(0, 2)) == 0:
+        always, sometimes = [{}], draw(st.lists(small, min_size=1, max_size=2))
+
+    def meets(attractor):
+        return all(any(matches(c, state) for c in always) for state in attractor) and all(
+            any(matches(cube, state) for state in attractor) for cube in sometimes
+        )
+
+    return Goal(Expression.any_of(always), tuple(Expression.any_of([c]) for c in sometimes)), meets
+
+
+def test_planted_networks_have_attractors_that_trap_spaces_miss():
+    def homes(case):
+        graph = Transitions(case)
+        return [sum(matches(t, a[0]) for a in graph.attractors) for t in graph.minimal_traps], graph
+
+    found = []
+
+    @given(planted())
+    def look(case):
+        found.append(homes(case))
+
+    look()
+    assert sum(max(counts) > 1 for counts, _ in found) >= 3
+    assert sum(sum(counts) < len(graph.attractors) for counts, graph in found) >= 3
+
+
+@given(awkward_cases())
+def test_minimal_trap_spaces(case):
+    expected, updates = Transitions(case).minimal_traps, case.network.updates
+    assert sorted(map(str, minimal_trap_spaces(updates))) == sorted(map(str, expected))
+    assert count_minimal_trap_spaces(updates) == len(expected)
+
+
+@given(awkward_cases(), either_method)
+def test_attractors_and_their_basins(case, method):
+    graph, updates = Transitions(case), case.network.updates
+    with method:
+        *_, found = survey(updates)
+        states = [attractor.state for attractor in found.attractors]
+        basins = [list(attractor_basins(updates, states, complete)) for complete in (True, False)]
+    assert (found.complete, found.count) == (True, len(graph.attractors))
+    assert found.sizes == Counter(map(len, graph.attractors))
+    own = [graph.reachable(state)[0] for state in states]
+    assert sorted(map(str, own)) == sorted(map(str, graph.attractors))
+    for attractor, members, *sizes in zip(found.attractors, own, *basins, strict=True):
+        assert attractor.state in members
+        assert (attractor.size, attractor.steady) == (len(members), steady(members))
+        expected = tuple(len(graph.basin(members.__eq__, None, p)) for p in (False, True))
+        assert sizes == [expected, expected]
+        assert list(filter(attractor_states(updates, attractor.state), graph.states)) == members
+
+
+@given(awkward_cases(), either_method, st.data())
+def test_where_a_state_can_end(case, method, data):
+    graph = Transitions(case)
+    state = data.draw(st.sampled_from(graph.states))
+    with method:
+        ends = destinations(case.network.updates, state)
+    homes = {i for i, a in enumerate(graph.reachable(state)) for end in ends if end.state in a}
+    assert len(ends) == len(homes) == min(2, len(graph.reachable(state)))
+
+
+@given(awkward_cases(), either_method, st.booleans(), st.data())
+def test_basins(case, method, possible, data):
+    (goal, meets), start = data.draw(goals(case)), data.draw(patterns(case))
+    expected, updates = Transitions(case).basin(meets, start, possible), case.network.updates
+    with method:
+        manager, basin = basin_bdd(updates, goal, start, possible)
+        *_, counts = basin_counts(updates, goal, start, possible)
+    assert counts == (len(expected), len(case.states(start)) - len(expected))
+    assert [s for s in case.states(start) if manager.cube(s) <= basin] == expected
+
+
+@given(awkward_cases(), either_method, st.data())
+def test_convergence(case, method, data):
+    graph, (goal, meets) = Transitions(case), data.draw(goals(case))
+    convergence = Convergence(updates := case.network.updates, goal)
+    for start in data.draw(st.lists(patterns(case), min_size=3, max_size=3)):
+        with method:
+            refutation = convergence.refutation(start)
+        assert (refutation is None) == (graph.basin(meets, start) == case.states(start))
+        if refutation:
+            assert matches(start, refutation.counterexample)
+            end = graph.follow(refutation.counterexample, refutation.path)
+            assert any(end in each and not meets(each) for each in graph.attractors)
+            assert goal.sometimes or not any_timing(updates, goal.always, start)
+
+
+@given(awkward_cases(), either_method, st.data())
+def test_phenotypes(case, method, data):
+    graph, markers = Transitions(case), list(data.draw(patterns(case)))[:3]
+    with method:
+        manager, found = phenotype_basins(case.network.updates, markers)
+
+    def shown(attractor):
+        return {marker: steady(attractor).get(marker) for marker in markers}
+
+    assert sorted(str(p.markers) for p in found) == sorted(
+        {str(shown(a)) for a in graph.attractors}
+    )
+    for each in found:
+        for basin, possible in (each.certain, False), (each.possible, True):
+            expected = graph.basin(lambda a, each=each: shown(a) == each.markers, None, possible)
+            assert [s for s in graph.states if manager.cube(s) <= basin] == expected
+
+
+@given(awkward_cases(), st.data())
+def test_added_holds(case, data):
+    (goal, meets), start = data.draw(goals(case)), data.draw(patterns(case))
+    holding = Holding(case.network.updates, goal, start)
+    candidates = [{}, *({node: state} for node in case.free[:4] for state in (0, 1))]
+
+    def works(holds):
+        held = replace(case, holds=case.holds | holds)
+        rest = {node: state for node, state in start.items() if node not in holds}
+        basin = Transitions(held).basin(lambda a: meets([state | holds for state in a]), rest)
+        return basin == held.states(rest)
+
+    working = list(filter(works, candidates))
+    witnesses = [holding.failure(holds) for holds in candidates]
+    assert [c for c, witness in zip(candidates, witnesses, strict=True) if not witness] == working
+    assert not any(
+        witness.refutes(holds) for witness in filter(None, witnesses) for holds in working
+    )
+    assert [holds for holds in holding.survivors(candidates) if holds in working] == working
