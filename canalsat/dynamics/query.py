@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from canalsat.formats.writing import infix, tree
 from canalsat.network.errors import InputError
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, parse_pattern
+from canalsat.network.printing import infix, tree
 from canalsat.network.targets import Target, TargetLike, parse_target
 
 

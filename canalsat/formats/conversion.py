@@ -16,6 +16,7 @@ from canalsat.formats.readers import aeon, bnet, cnet, sbml
 from canalsat.network.errors import InputError
 from canalsat.network.model import Claim, NamedPattern, Network
 from canalsat.network.patterns import apply_holds, read_pattern
+from canalsat.network.printing import infix, tree
 from canalsat.network.result import Result
 from canalsat.network.targets import parse_target
 from canalsat.network.text import Source, brief, read_text, replacing
@@ -139,8 +140,8 @@ def _rename_claim(network: Network, claim: Claim, mapping: Mapping[str, str]) ->
     target = parse_target(network.holding({}), claim.to)
     if target.expression:
         rule = writing.rename_rule(target.expression, mapping)
-        writing.check_length([(claim.name, rule)], writing.infix())
-        to = f"({writing.tree(rule, writing.infix())})"
+        writing.check_length([(claim.name, rule)], infix())
+        to = f"({tree(rule, infix())})"
     else:
         kind = "" if target.attractor_of is None else "attractor:"
         to = kind + pattern(target.text.removeprefix(kind).strip(), held)

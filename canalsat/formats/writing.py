@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from canalsat.formats.limits import MAX_NAME
 from canalsat.formats.reading import INPUTS_MARK
 from canalsat.network.errors import InputError
-from canalsat.network.expression import Expression, Wire
+from canalsat.network.expression import Expression
 from canalsat.network.model import NamedPattern, Network, Pattern
+from canalsat.network.printing import Notation, tree_length
 from canalsat.network.syntax import FUNCTIONS, KEYWORDS, quote
 from canalsat.network.text import MAX_TEXT_BYTES, brief
 
@@ -80,61 +81,6 @@ def inputs_comment(network: Network) -> list[str]:
     """The lines by which canalsat tells an input from a node whose rule is to keep its state."""
     names = [quote(node, always=True) for node in network.inputs]
     return [" ".join([INPUTS_MARK, *names[i : i + 8]]) for i in range(0, len(names), 8)]
-
-
-@dataclass(frozen=True)
-class Notation:
-    """How a format spells a formula. The pairs are for off and on, and for AND and OR."""
-
-    constants: tuple[str, str]
-    literal: Callable[[str, int], str]
-    opening: tuple[str, str] = ("(", "(")
-    joining: tuple[str, str] = (" & ", " | ")
-    closing: str = ")"
-
-
-def infix(constants: tuple[str, str] = ("0", "1")) -> Notation:
-    return Notation(constants, lambda name, state: quote(name) if state else f"!{quote(name)}")
-
-
-def _literals(rule: Expression, notation: Notation) -> list[str]:
-    """The text of each wire up to the first gate's."""
-    return [*notation.constants, *(notation.literal(n, s) for n in rule.inputs for s in (1, 0))]
-
-
-def tree_length(rule: Expression, notation: Notation) -> int:
-    """A bound on the length of the text, in which a gate recurs wherever it is shared."""
-    lengths = list(map(len, _literals(rule, notation)))
-    around = len(notation.opening[0]) + len(notation.closing)
-    for gate in rule.gates:
-        for negated in (0, 1):
-            inside = sum(lengths[wire ^ negated] + len(notation.joining[0]) for wire in gate)
-            lengths.append(min(around + inside, 1 << 60))
-    return lengths[rule.root]
-
-
-def tree(rule: Expression, notation: Notation, flatten: bool = True) -> str:
-    """The rule with negations on its names alone. Check `tree_length` first."""
-    literals = _literals(rule, notation)
-    pieces: list[str] = []
-    # Text, or a wire with the kind of gate, 0 for AND and 1 for OR, that it needs no brackets in.
-    outermost = rule.root & 1 if notation.joining[0] else None
-    stack: list[str | tuple[Wire, int | None]] = [(rule.root, outermost)]
-    while stack:
-        top = stack.pop()
-        if isinstance(top, str):
-            pieces.append(top)
-        elif top[0] < len(literals):
-            pieces.append(literals[top[0]])
-        else:
-            index, kind = divmod(top[0] - len(literals), 2)
-            if kind != top[1]:
-                pieces.append(notation.opening[kind])
-                stack.append(notation.closing)
-            for wire in reversed(rule.gates[index]):
-                stack += ((wire ^ kind, kind if flatten else None), notation.joining[kind])
-            stack.pop()
-    return "".join(pieces)
 
 
 def check_length(

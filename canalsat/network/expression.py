@@ -37,7 +37,9 @@ class Expression:
     root: Wire
 
     def __repr__(self) -> str:
-        return f"<Expression of {', '.join(self.inputs) or 'nothing'}>"
+        from canalsat.network.printing import formula
+
+        return formula(self)
 
     @staticmethod
     def constant(state: int) -> "Expression":

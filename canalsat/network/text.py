@@ -1,6 +1,7 @@
 """Text files in and out: the one place that decodes bytes, and the one that writes files."""
 
 import codecs
+import errno
 import os
 import re
 import unicodedata
@@ -125,6 +126,19 @@ def read_source(path: Path) -> Source:
     return Source(str(path), tidy(decode(read_bytes(path, MAX_TEXT_BYTES), path)))
 
 
+def cannot_write(name: object, error: OSError) -> InputError:
+    """Why a file or a stream could not be written, and what to do."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        reason = "the disk is full" if error.errno == errno.ENOSPC else "your disk quota is used up"
+        remedy = "Free some space, or write to another disk."
+    elif error.errno == errno.EFBIG:
+        reason, remedy = "it is larger than a file may be here", "Write to another disk."
+    else:
+        reason = error.strerror or str(error)
+        remedy = "Choose a file in a folder that exists and that you may write to."
+    return InputError(f"{name}: cannot write it: {reason}. {remedy}")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a scratch path to write to, which replaces `path` only if the block succeeds."""
@@ -136,10 +150,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         scratch.replace(path)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot write it: {error.strerror}. Choose a file in a folder that exists "
-            "and that you may write to."
-        ) from None
+        raise cannot_write(path, error) from None
     finally:
         if os.path.lexists(scratch):
             scratch.unlink()

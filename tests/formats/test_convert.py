@@ -1,5 +1,6 @@
 """The writers, and `convert`."""
 
+import errno
 import json
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from canalsat.formats.readers.bnet import write_verbatim
 from canalsat.network.model import NamedPattern
 from canalsat.network.patterns import parse_pattern
 from canalsat.network.targets import parse_target
+from canalsat.network.text import replacing
 
 THRESHOLD = "x, maj(" + ", ".join(f"i{n}" for n in range(61)) + ")"
 
@@ -128,7 +130,7 @@ def test_a_pattern_file_that_is_there_is_left_alone(tmp_path):
     back = canalsat.load(tmp_path / "m.bnet")
     assert back.holds == {"Ca2_plus": 1}
     assert parse_pattern(back, back.claims[0].from_) == {"IL_2": 0, "b": 0}
-    assert parse_target(back, back.claims[0].to).expression.inputs == ("IL_2",)
+    assert parse_target(back, back.claims[0].to).expression.inputs == ("IL_2", "Ca2_plus")
     assert parse_target(back, back.claims[1].to).attractor_of == {"IL_2": 1, "b": 0}
     # One that `convert` wrote is replaced, until somebody edits it.
     canalsat.convert(canalsat.from_string(SAMPLES["bnet"]), tmp_path / "m.bnet")
@@ -150,3 +152,10 @@ def test_cnet_lists_inputs_in_the_order_that_cana_simulates(tmp_path):
     network = canalsat.from_rules({"a": "c & !b", "b": "a", "c": "b"})
     text = canalsat.convert(network, tmp_path / "m.cnet").output.read_text()
     assert ".n 1 2 2 3\n01 1\n" in text
+
+
+def test_a_full_disk_is_named_and_the_old_file_stays(tmp_path):
+    (path := tmp_path / "m.bnet").write_text("old")
+    with pytest.raises(canalsat.InputError, match=r"disk is full\. Free"), replacing(path):
+        raise OSError(errno.ENOSPC, "No space left on device")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]

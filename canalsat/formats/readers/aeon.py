@@ -8,6 +8,7 @@ from canalsat.formats.reading import Draft, Line, cell_lines, typed_name
 from canalsat.formats.tables import signs
 from canalsat.network.expression import Builder, Wire
 from canalsat.network.model import Network
+from canalsat.network.printing import infix, tree
 from canalsat.network.syntax import Grammar, Parser, and_or, parity
 from canalsat.network.text import Source, brief
 
@@ -84,12 +85,12 @@ def _parameter(word: str) -> str:
 
 def write(network: Network) -> str:
     """An input gets the function that keeps its state: to AEON it would be a parameter."""
-    notation = writing.infix(("false", "true"))
+    notation = infix(("false", "true"))
     writing.check_length(network.rules.items(), notation)
     rows = [f"#name:{' '.join(network.name.split())}", *writing.inputs_comment(network)]
     for node in network.nodes:
         rule = network.rule(node)
         for name, sign in zip(rule.inputs, signs(rule), strict=True):
             rows.append(f"{name} {_ARROWS[sign]} {node}")
-        rows.append(f"${node}: {writing.tree(rule, notation)}")
+        rows.append(f"${node}: {tree(rule, notation)}")
     return "\n".join([*rows, ""])

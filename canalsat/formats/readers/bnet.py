@@ -9,6 +9,7 @@ from canalsat.formats.limits import check_rule_text
 from canalsat.formats.reading import Draft, Line, lines, typed_name, why_not_an_input
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network
+from canalsat.network.printing import Notation, infix, tree, tree_length
 from canalsat.network.syntax import CONSTANTS, KEYWORDS, QUOTED, WORD, Parser, quote, unquote
 from canalsat.network.text import Source, brief
 
@@ -206,14 +207,14 @@ def _file(network: Network, rows: list[str]) -> str:
 
 def write(network: Network) -> str:
     """The network for any reader of bnet, provided that its names are identifiers."""
-    notation = writing.infix()
+    notation = infix()
     writing.check_length(network.rules.items(), notation)
     rules = []
     for node in network.nodes:
         rule = network.rule(node)
         # bnet declares an input only by mentioning it.
         unread = [f"({quote(name)} & !{quote(name)})" for name in writing.unread_inputs(rule)]
-        rules.append(f"{quote(node)}, " + " | ".join([writing.tree(rule, notation), *unread]))
+        rules.append(f"{quote(node)}, " + " | ".join([tree(rule, notation), *unread]))
     return _file(network, rules)
 
 
@@ -223,14 +224,14 @@ def write_verbatim(network: Network) -> str:
     A rule is a formula where that gives the same gates, and otherwise a `circuit(...)`, which
     only canalsat reads.
     """
-    quoted = writing.Notation(("0", "1"), lambda name, on: "!" * (1 - on) + _verbatim_name(name))
+    quoted = Notation(("0", "1"), lambda name, on: "!" * (1 - on) + _verbatim_name(name))
     rules = []
     for node in network.nodes:
         rule, candidates = network.rule(node), []
         # A formula for a node called `targets` could be taken for a header.
         longest = 1_000 + 100 * sum(map(len, rule.gates))
-        if writing.tree_length(rule, quoted) <= longest and node.strip('" ').lower() != "targets":
-            formula = writing.tree(rule, quoted, flatten=False)
+        if tree_length(rule, quoted) <= longest and node.strip('" ').lower() != "targets":
+            formula = tree(rule, quoted, flatten=False)
             declaration = " & ".join(["0", *map(_verbatim_name, rule.inputs)])
             candidates = [formula, f"{declaration} | ({formula})"]
         inputs = " ".join(quote(name, always=True) for name in rule.inputs)

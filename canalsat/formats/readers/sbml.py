@@ -12,6 +12,7 @@ from canalsat.formats.tables import never_true, signs
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression, Wire
 from canalsat.network.model import Network
+from canalsat.network.printing import Notation, tree
 from canalsat.network.text import brief, tidy
 
 
@@ -160,7 +161,7 @@ class _Reader:
         return result
 
 
-_MATHML = writing.Notation(
+_MATHML = Notation(
     ("<false/>", "<true/>"),
     lambda key, state: f'<apply><eq/><ci>{key}</ci><cn type="integer">{state}</cn></apply>',
     opening=("<apply><and/>", "<apply><or/>"),
@@ -221,8 +222,7 @@ def _transition(key: str, rule: Expression) -> list[str]:
     ]
     term = [
         '      <qual:functionTerm qual:resultLevel="1">',
-        '        <math xmlns="http://www.w3.org/1998/Math/MathML">'
-        f"{writing.tree(rule, _MATHML)}</math>",
+        f'        <math xmlns="http://www.w3.org/1998/Math/MathML">{tree(rule, _MATHML)}</math>',
         "      </qual:functionTerm>",
     ]
     return [
