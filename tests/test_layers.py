@@ -40,7 +40,9 @@ def test_imports_flow_one_way():
 
 
 def test_only_the_engines_import_the_solvers():
-    users = {layer for layer, _, name in imports() if name.split(".")[0] in ("dd", "pysat")}
+    users = {
+        layer for layer, _, name in imports() if name.split(".")[0] in ("dd", "oxidd", "pysat")
+    }
     assert users == {"engines"}
 
 
@@ -50,7 +52,7 @@ def test_every_command_is_a_function_of_the_api():
 
 
 def test_the_command_line_starts_without_heavy_libraries():
-    heavy = {"dd", "pysat", "numpy", "networkx", "matplotlib", "jinja2", "distributed"}
+    heavy = {"dd", "oxidd", "pysat", "numpy", "networkx", "matplotlib", "jinja2", "distributed"}
     script = "import sys, canalsat.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "typer" in loaded

@@ -16,6 +16,7 @@ from canalsat.cli.running import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, OUT_OF_
 from canalsat.cli.status import status as progress_status
 from canalsat.cli.streams import guarded
 from canalsat.engines import progress
+from canalsat.engines.back_ends.choice import back_end
 from canalsat.network.errors import InputError, OutOfBudgetError, naming_flags
 from canalsat.views.topics import TOPIC_OF
 
@@ -34,7 +35,7 @@ for _name, _topic in TOPIC_OF.items():
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"canalsat {canalsat.__version__}")
+        typer.echo(f"canalsat {canalsat.__version__}\nBDD engine: {back_end().title}")
         raise typer.Exit
 
 
@@ -42,7 +43,12 @@ def _print_version(wanted: bool) -> None:
 def _program(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            help="Show the version and the BDD engine.",
+        ),
     ] = False,
 ) -> None:
     """Exact canalization, basins and minimal configurations of Boolean networks.
