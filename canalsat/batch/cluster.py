@@ -29,8 +29,9 @@ _RESUME = "Finished tasks are saved, and the same command resumes."
 
 def _prepare() -> str:
     """Import what tasks need before any thread forks, and say which canalsat this is."""
-    for module in ("numpy", "canalsat.batch.regress", "canalsat.batch.scan"):
-        import_module(module)
+    for module in ("regress", "scan", "interventions"):
+        import_module(f"canalsat.batch.{module}")
+    import_module("numpy")
     return VERSION
 
 

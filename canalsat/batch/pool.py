@@ -1,8 +1,10 @@
 """Many tasks side by side, each within its own budget and all within the command's."""
 
 import logging
+import math
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +23,8 @@ from canalsat.engines.processes.interpreter import reusing
 from canalsat.network.errors import InputError
 
 _POLL_SECONDS = 0.1
-_HANDOVER_SECONDS = 1.0
+_HANDOVER_SECONDS = 1.25
+_WIDTH_WITHOUT_WORKERS = 8
 _RESUMABLE = "\nThe same command resumes this run."
 
 
@@ -90,17 +93,28 @@ class Staffing:
         memory = None if max_memory is None else budget.memory
         return Staffing(budget, task_timeout, memory, workers, scheduler)
 
+    @property
+    def local_workers(self) -> int:
+        return self.workers or processors()
+
 
 class Pool:
     """Runs rounds of tasks. It is `unfinished` once the command's time has cut a task short."""
 
-    def __init__(self, budget: Budget, journal: Journal, local: Workers, workers: Workers) -> None:
+    def __init__(
+        self, budget: Budget, journal: Journal | None, local: Workers, workers: Workers
+    ) -> None:
         self._budget = budget
         self._journal = journal
         self._local = local
         self._workers = workers
         self.resumed = 0
         self.unfinished = False
+
+    @property
+    def width(self) -> int:
+        """Into how many tasks to divide a piece of work."""
+        return self._workers.slots() or _WIDTH_WITHOUT_WORKERS
 
     def run_here(self, tasks: Sequence[Task], nouns: str) -> list[Outcome]:
         """Run tasks that need this machine's files. Their results are not saved."""
@@ -111,12 +125,12 @@ class Pool:
 
     def run(self, tasks: Sequence[Task], nouns: str) -> list[Outcome]:
         """The outcome of each task: from the journal if it is there, and else added to it."""
-        saved = enumerate(map(self._journal.get, tasks))
+        saved = enumerate(map(self._journal.get, tasks) if self._journal else ())
         outcomes = {index: outcome for index, outcome in saved if outcome}
         self.resumed += len(outcomes)
         for index, outcome, final in self._completed(self._workers, tasks, outcomes, nouns):
             outcomes[index] = outcome
-            if final and not outcome.fault:
+            if self._journal and final and not outcome.fault:
                 self._journal.add(tasks[index], outcome)
         return [outcomes[index] for index in range(len(tasks))]
 
@@ -127,12 +141,14 @@ class Pool:
         waiting = deque(index for index in range(len(tasks)) if index not in done)
         running: dict[int, float] = {}
         inbox: SimpleQueue[tuple[int, Outcome]] = SimpleQueue()
-        patience = Budget(self._budget.deadline + _HANDOVER_SECONDS, 0)
+        last_call = math.inf
 
         def deliver(index: int, outcome: Outcome) -> None:
             inbox.put((index, outcome))
 
-        while (running and patience.seconds_left) or (waiting and self._budget.seconds_left):
+        while (running and time.monotonic() < last_call) or (waiting and self._budget.seconds_left):
+            if not self._budget.seconds_left:
+                last_call = min(last_call, time.monotonic() + _HANDOVER_SECONDS)
             slots = workers.slots()
             while waiting and len(running) < slots and (left := self._budget.seconds_left):
                 index = waiting.popleft()
@@ -154,8 +170,11 @@ class Pool:
 
 @contextmanager
 def open_pool(staffing: Staffing, *subject: object) -> Iterator[Pool]:
-    """A pool for the command that `subject` describes. Its journal goes when all work is done."""
-    count = staffing.workers or processors()
+    """A pool for the command that `subject` describes. Its journal goes when all work is done.
+
+    Without a subject there is no journal.
+    """
+    count = staffing.local_workers
     with reusing(), ExitStack() as stack:
         local = LocalWorkers(count, staffing.task_memory or staffing.budget.memory // count)
         stack.callback(local.close)
@@ -165,6 +184,9 @@ def open_pool(staffing: Staffing, *subject: object) -> Iterator[Pool]:
 
             workers = DaskWorkers(staffing.scheduler, staffing.task_memory, staffing.workers)
             stack.callback(workers.close)
+        if not subject:
+            yield Pool(staffing.budget, None, local, workers)
+            return
         journal = Journal(digest(*subject, staffing.task_timeout, staffing.task_memory))
         pool = Pool(staffing.budget, journal, local, workers)
         try:

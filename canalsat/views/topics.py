@@ -2,7 +2,7 @@
 
 TOPICS = {
     "dynamics": ("verify", "basin", "attractors"),
-    "control": ("mcs", "power", "disrupt", "scan"),
+    "control": ("mcs", "power", "disrupt", "interventions", "scan"),
     "canalization": ("schemata", "dcm", "unfold", "modules"),
     "files": ("report", "check", "regress", "convert", "models"),
 }

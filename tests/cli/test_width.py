@@ -12,6 +12,7 @@ RUNS = [
     "verify spn --to wild-type",
     "mcs spn-cell --to I1 --two-symbol",
     "power spn-cell --to I1",
+    "interventions spn-cell --to I1 --smallest",
     "scan example-automaton --to on",
     "disrupt spn --from initial --node hh_2 --steps 20",
     "schemata spn-cell",

@@ -1,8 +1,17 @@
 """`canalsat scan`."""
 
+from typing import Annotated
+
+from typer import Option
+
 import canalsat
 from canalsat.cli import options
 from canalsat.cli.running import INTERNAL_ERROR, Run, command
+
+Only = Annotated[
+    str | None,
+    Option("--only", metavar="off|on", help="Only knock-outs, or only over-expressions."),
+]
 
 
 @command(*options.DYNAMIC, *options.TASKS, "csv")

@@ -15,7 +15,17 @@ from canalsat.network.text import replacing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DRAWN = ("schemata", "dcm", "unfold", "modules", "attractors", "mcs", "power", "disrupt")
+DRAWN = (
+    "schemata",
+    "dcm",
+    "unfold",
+    "modules",
+    "attractors",
+    "mcs",
+    "power",
+    "disrupt",
+    "interventions",
+)
 _UNDATED: dict[str, dict[str, None]] = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "png": {"Software": None},

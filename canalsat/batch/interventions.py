@@ -1,0 +1,139 @@
+"""`interventions`: every smallest set of knock-outs and over-expressions that forces a fate.
+
+One process begins, since most searches end before a pool could start. After that each round is
+shared among the workers.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Literal, Unpack
+
+from canalsat.batch.pool import Pool, Staffing, open_pool
+from canalsat.batch.tasks import Task
+from canalsat.control.interventions.answer import findings_of, survivor_of
+from canalsat.control.interventions.ledger import Ledger
+from canalsat.control.interventions.problem import Problem
+from canalsat.control.interventions.proposals import Share
+from canalsat.control.interventions.question import Nodes, Question, candidates_of, largest_size
+from canalsat.control.interventions.result import Interventions
+from canalsat.control.interventions.rounds import Examiner, Findings, Round
+from canalsat.dynamics.query import Query
+from canalsat.engines.budget import Budget, run
+from canalsat.engines.options import DynamicOptions, Setting, analysis
+from canalsat.formats.loading import ModelLike
+from canalsat.network.errors import InputError, InternalError, OutOfBudgetError, Resource
+from canalsat.network.patterns import PatternLike
+from canalsat.network.result import SYNCHRONOUS
+from canalsat.network.targets import TargetLike
+
+_ALONE_SECONDS = 0.5
+_SURVIVOR_SECONDS = 5.0
+
+
+@analysis()
+def interventions(
+    model: ModelLike,
+    to: TargetLike,
+    *,
+    from_: PatternLike = None,
+    max_size: int | None = None,
+    smallest: bool = False,
+    among: Nodes = None,
+    exclude: Nodes = None,
+    only: Literal["off", "on"] | None = None,
+    temporary: bool = False,
+    limit: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[DynamicOptions],
+) -> Interventions:
+    """Find every minimal set of holds under which all completions of `from_` converge.
+
+    Sets have up to `max_size` holds, by default two, or are the `smallest` that there are. A
+    `temporary` one is lifted once the network has settled. `limit` shortens only the list.
+
+    >>> found = interventions("spn", "wild-type", smallest=True)
+    >>> found.complete, found.sizes
+    (True, {4: 30})
+    """
+    setting = Setting.of(model, options, [SYNCHRONOUS])
+    budget = setting.budget
+    staffing = Staffing.of(budget, None, options.get("max_memory"), workers, scheduler)
+    largest = largest_size(max_size, smallest)
+    if limit is not None and limit < 0:
+        raise InputError(f"--limit: {limit} is no number of interventions. Give 0 or more.")
+    query = Query.of(setting.network, to, from_)
+    candidates = candidates_of(query, among, exclude, only)
+    question = Question(query, candidates, temporary, setting.update, setting.seed)
+    result = Interventions(
+        network=query.network,
+        update=setting.update,
+        target=query.target.text,
+        start=query.start,
+        max_size=largest,
+        temporary=temporary,
+        candidates=tuple(candidate.hold for candidate in candidates),
+    )
+    problem: Problem | None
+    problem, stopped = run(question.posed, budget, None)
+    if problem is None:
+        return replace(result, stopped=stopped, undecided=({},))
+    ledger, stopped = _search(problem, Ledger.of(problem, largest), staffing)
+    result = replace(result, stopped=stopped, **findings_of(problem, ledger, limit))
+    if ledger.works or not ledger.witnesses:
+        return result
+    job = partial(survivor_of, question, problem, ledger)
+    survivor, _ = run(job, budget.part(at_most=_SURVIVOR_SECONDS), result.survivor)
+    return replace(result, survivor=survivor)
+
+
+def _search(problem: Problem, ledger: Ledger, staffing: Staffing) -> tuple[Ledger, Resource | None]:
+    stopped = None
+    if staffing.scheduler is None:
+        seconds = math.inf if staffing.local_workers == 1 else _ALONE_SECONDS
+        budget = staffing.budget.part(at_most=seconds)
+        ledger, stopped = run(partial(_alone, problem, ledger), budget, ledger)
+        if ledger.complete or seconds == math.inf or not staffing.budget.seconds_left:
+            return ledger, None if ledger.complete else stopped
+    with open_pool(staffing) as pool:
+        for round_ in ledger.rounds():
+            if stopped := _together(problem, round_, ledger, pool):
+                return ledger, stopped
+    return ledger, None
+
+
+def _alone(problem: Problem, ledger: Ledger) -> Iterator[Ledger]:
+    examiner = Examiner(problem)
+    for round_ in ledger.rounds():
+        for findings in examiner.run(round_, Share()):
+            if findings.finished:
+                ledger.close([findings])
+            else:
+                ledger.note(findings)
+            yield ledger
+
+
+def _together(problem: Problem, round_: Round, ledger: Ledger, pool: Pool) -> Resource | None:
+    """Carry out a round, and say what ran out if anything did."""
+    parts = pool.width if round_.size else 1
+    label = f"sets of {round_.size}; {len(ledger.works):,} interventions so far"
+    works = (partial(_share, problem, round_, Share(part, parts)) for part in range(parts))
+    outcomes = pool.run([Task("", label, work, math.inf) for work in works], "shares")
+    if fault := next((o.fault or o.refusal for o in outcomes if o.fault or o.refusal), None):
+        raise InternalError(fault)
+    shares: list[Findings] = [outcome.value or Findings() for outcome in outcomes]
+    if all(findings.finished for findings in shares):
+        ledger.close(shares)
+        return None
+    for findings in shares:
+        ledger.note(findings)
+    return next(outcome.stopped for outcome in outcomes if outcome.stopped)
+
+
+def _share(problem: Problem, round_: Round, share: Share, budget: Budget) -> Iterator[Findings]:
+    for findings in Examiner(problem).run(round_, share):
+        yield findings
+        if not findings.finished and not budget.seconds_left:
+            raise OutOfBudgetError("time")

@@ -1,0 +1,1 @@
+"""Sets of holds that force a goal: the search behind `interventions`."""

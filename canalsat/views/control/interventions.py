@@ -1,0 +1,237 @@
+"""Interventions as instructions, as CSV and as JSON."""
+
+from collections.abc import Iterable, Iterator
+
+from canalsat.control.interventions.families import Family, Hold, members
+from canalsat.control.interventions.result import Interventions, Survivor
+from canalsat.formats.spreadsheet import Row
+from canalsat.network.model import Pattern
+from canalsat.network.numbers import digits
+from canalsat.network.patterns import format_pattern
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.dynamics.fates import attractor_json, phrase
+from canalsat.views.words import count, listing, plural, shorten
+
+_FAMILIES_SHOWN, _HOLDS_SHOWN, _UNDECIDED_SHOWN = 40, 12, 10
+_VERBS = {0: "knock out", 1: "over-express"}
+
+
+def _by_verb(holds: Iterable[Hold]) -> dict[str, list[str]]:
+    nodes: dict[str, list[str]] = {}
+    for node, state in sorted(holds, key=lambda hold: hold[1]):
+        nodes.setdefault(_VERBS[state], []).append(node)
+    return nodes
+
+
+def _all_of(words: list[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def instruction(holds: Pattern) -> str:
+    """Such as "knock out A and over-express B"."""
+    parts = [f"{verb} {_all_of(nodes)}" for verb, nodes in _by_verb(holds.items()).items()]
+    return (", and " if len(holds) > len(parts) else " and ").join(parts) or "hold nothing"
+
+
+def _alternatives(holds: Iterable[Hold], limit: int = 10**9) -> str:
+    return "; ".join(f"{verb} {listing(nodes, limit)}" for verb, nodes in _by_verb(holds).items())
+
+
+def family_instruction(family: Family) -> str:
+    """Such as "knock out A with any one of (over-express B, C, D)"."""
+    fixed = dict(part[0] for part in family if len(part) == 1)
+    choices = [f"any one of ({_alternatives(part)})" for part in family if len(part) > 1]
+    return " with ".join([instruction(fixed)] * bool(fixed or not choices) + choices)
+
+
+def describe(result: Interventions) -> Page:
+    page: Page = [summary(result)]
+    if result.survivor:
+        page.append(_in_the_way(result, result.survivor))
+    if result.occurrences:
+        page += _sets(result)
+    if max(result.occurrences.values(), default=0) > 1:
+        page.append(_occurrences(result))
+    if not result.complete:
+        page += _open(result)
+    return page
+
+
+def summary(result: Interventions) -> str:
+    return " ".join(_sentences(result))
+
+
+def _sentences(result: Interventions) -> Iterator[str]:
+    states = "every state that fits the pattern" if result.start else "every state"
+    target = shorten(result.target)
+    kind = "temporary intervention" if result.temporary else "intervention"
+    if 0 in result.sizes:
+        yield f"Nothing needs holding: {states} converges to {target} as it is."
+        if any(each.any_timing for each in result):
+            yield "That is so under any timing."
+        return
+    if not result.count:
+        yield _none(result, kind, f"{states} to {target}")
+    else:
+        force = plural(result.count, f"{kind} forces", f"{kind}s force")
+        sizes = [f"{count(n)} of {plural(size, 'hold')}" for size, n in result.sizes.items()]
+        yield f"{'At least ' * (not result.complete)}{force} {states} to {target}:"
+        yield f"{_all_of(sizes)}. Each is proved to work, and no smaller part of it does."
+        if result.complete and result.max_size is None:
+            yield "There is no smaller one, and no other of that size."
+        elif result.complete:
+            yield f"There is no other of up to {plural(result.max_size or 0, 'hold')}."
+        if result.temporary:
+            yield "The holds can be lifted once the network has settled."
+    yield _candidates(result)
+
+
+def _none(result: Interventions, kind: str, claim: str) -> str:
+    if result.complete and result.max_size is None:
+        return f"No {kind} of any size forces {claim}."
+    size = result.max_size if result.complete else result.complete_up_to
+    if size is None:
+        return f"Undecided: no {kind} is proved yet to force {claim}."
+    if not size:
+        return f"With nothing held, the network does not take {claim}."
+    hint = " --smallest looks for larger ones." * (result.complete and not _hopeless(result))
+    return f"No {kind} of up to {plural(size, 'hold')} forces {claim}.{hint}"
+
+
+def _hopeless(result: Interventions) -> bool:
+    return result.survivor is not None and not result.survivor.removers
+
+
+def _candidates(result: Interventions) -> str:
+    nodes = {node for node, _ in result.candidates}
+    if not nodes:
+        return "No node is left to hold."
+    verbs = list(_by_verb(result.candidates))
+    what = "hold" if len(verbs) > 1 else verbs[0]
+    return f"There {'was' if len(nodes) == 1 else 'were'} {plural(len(nodes), 'node')} to {what}."
+
+
+def _in_the_way(result: Interventions, survivor: Survivor) -> str:
+    attractor = phrase(survivor.attractor, result.network, survivor.missed)
+    lead = f"What stands in the way: untreated, the network can end in {attractor}."
+    if not survivor.removers:
+        return f"{lead} It misses the target whichever of the candidates are held."
+    holds = _alternatives(survivor.removers, _HOLDS_SHOWN)
+    those = "that one" if len(survivor.removers) == 1 else "one of them"
+    return (
+        f"{lead} Only {plural(len(survivor.removers), 'hold')} could remove this failure "
+        f"({holds}), so any intervention needs {those}."
+    )
+
+
+def _sets(result: Interventions) -> Page:
+    families = result.families
+    rows = [
+        (count(len(family)), count(members(family)), _timing(timing), family_instruction(family))
+        for family, timing in families[:_FAMILIES_SHOWN]
+    ]
+    page: Page = [Table(("holds", "sets", "any timing", "what to do"), rows)] if rows else []
+    shown = sum(members(family) for family, _ in families[:_FAMILIES_SHOWN])
+    notes = []
+    if shown < result.count:
+        rest = "; --csv and --json list them all" * (len(result.interventions) == result.count)
+        notes.append(f"Of the {count(result.count)}, {count(shown)} are shown{rest}.")
+    if rows:
+        notes.append(
+            'Where "any timing" is yes, a set is proved to work in whatever order the nodes '
+            f"update; otherwise it is proved only for {result.update} update."
+        )
+    if halted := [node for node, _ in result.occurrences if node in result.cycling]:
+        notes.append(
+            f"The target is a cycle, and a set that holds {listing(dict.fromkeys(halted))} arrests "
+            "it: the network stays on the cycle's states, but does not go round them all."
+        )
+    return [*page, " ".join(notes)]
+
+
+def _timing(any_timing: bool | None) -> str:
+    return "yes" if any_timing else "not proved"
+
+
+def _occurrences(result: Interventions) -> Table:
+    totals = _node_totals(result)
+    rows = [
+        (node, *(count(result.occurrences.get((node, s), 0)) for s in (0, 1)), count(total))
+        for node, total in list(totals.items())[:_HOLDS_SHOWN]
+    ]
+    title = "In how many sets each node occurs"
+    if len(rows) < len(totals):
+        title += f" (the first {len(rows)} of {count(len(totals))} nodes)"
+    return Table(("node", "knocked out", "over-expressed", "in all"), rows, f"{title}:")
+
+
+def _node_totals(result: Interventions) -> dict[str, int]:
+    """The most frequent come first."""
+    totals: dict[str, int] = {}
+    for (node, _), sets in result.occurrences.items():
+        totals[node] = totals.get(node, 0) + sets
+    return dict(sorted(totals.items(), key=lambda item: -item[1]))
+
+
+def _open(result: Interventions) -> Page:
+    done, seen = result.complete_up_to, result.examined_up_to
+    words = [
+        f"None of up to {plural(done, 'hold')} is missing." if done else "No size is complete."
+    ]
+    if seen is not None and seen != done and result.undecided:
+        words.append(
+            f"Up to {plural(seen, 'hold')}, any that is missing is or contains an undecided set."
+        )
+    if seen is not None and seen != result.max_size:
+        words.append(f"Not every set of {plural(seen + 1, 'hold')} was examined.")
+    if not result.undecided:
+        return [" ".join(words)]
+    sets = [instruction(holds) for holds in result.undecided[:_UNDECIDED_SHOWN]]
+    more = len(result.undecided) - len(sets)
+    sets += [f"and {count(more)} more"] * bool(more)
+    return [" ".join(words), f"Undecided: {'; '.join(sets)}."]
+
+
+def table(result: Interventions) -> Table:
+    rows = [
+        (count(len(each.hold)), format_pattern(each.hold), _timing(each.any_timing))
+        for each in result
+    ]
+    return Table(("holds", "hold", "any timing"), rows)
+
+
+def to_rows(result: Interventions) -> Iterator[Row]:
+    """A row for each set: those that are proved, then the undecided ones."""
+    yield "size", "hold", "instruction", "any_timing", "status"
+    for each in result:
+        yield *_cells(each.hold), each.any_timing, "proved"
+    for holds in result.undecided:
+        yield *_cells(holds), None, "undecided"
+
+
+def _cells(holds: Pattern) -> tuple[int, str, str]:
+    return len(holds), format_pattern(holds), instruction(holds)
+
+
+def to_json(result: Interventions) -> Json:
+    survivor = result.survivor
+    return {
+        "target": result.target,
+        "from": result.start,
+        "max_size": result.max_size,
+        "temporary": result.temporary,
+        "complete": result.complete,
+        "complete_up_to": result.complete_up_to,
+        "examined_up_to": result.examined_up_to,
+        "count": digits(result.count),
+        "sizes": {str(size): digits(number) for size, number in result.sizes.items()},
+        "interventions": [{"hold": each.hold, "any_timing": each.any_timing} for each in result],
+        "undecided": list(result.undecided),
+        "occurrences": {f"{n}={s}": digits(sets) for (n, s), sets in result.occurrences.items()},
+        "survivor": survivor
+        and {
+            "attractor": attractor_json(survivor.attractor),
+            "removers": [dict([hold]) for hold in survivor.removers],
+        },
+    }
