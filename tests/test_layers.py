@@ -1,7 +1,11 @@
 import ast
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
+
+import networkx as nx
+import pytest
 
 import canalsat
 from canalsat.cli.main import COMMANDS
@@ -17,32 +21,85 @@ LAYERS = [
     "dynamics",
     "control",
     "batch",
+    "report",
     "views",
     "cli",
 ]
 
 
-def imports():
-    """(layer, file, imported module) for every import in the package, however deeply nested."""
-    for path in PACKAGE.glob("*/**/*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+def sources():
+    """The text of each module in a layer, by its full name."""
+    return {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): path.read_text(encoding="utf-8")
+        for path in PACKAGE.glob("*/**/*.py")
+    }
+
+
+def imports(modules):
+    """(module, what it imports), however deeply nested the statement, and for types too."""
+    for module, text in modules.items():
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.Import):
+                yield from ((module, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                home = resolve_name(
+                    "." * node.level + (node.module or ""), module.rpartition(".")[0]
+                )
                 for alias in node.names:
-                    yield path.relative_to(PACKAGE).parts[0], path.name, prefix + alias.name
+                    # `from canalsat import report` gives the function, not the layer.
+                    inner = f"{home}.{alias.name}"
+                    yield module, inner if inner in modules and home != "canalsat" else home
+
+
+def layer(module):
+    return module.split(".")[1]
+
+
+def faults(modules):
+    inner = {(a, b) for a, b in imports(modules) if b.split(".")[0] == "canalsat"}
+    for module, imported in sorted(inner):
+        if imported == "canalsat":
+            if layer(module) != "cli":
+                yield f"{module} imports the package"
+        elif LAYERS.index(layer(imported)) > LAYERS.index(layer(module)):
+            yield f"{module} imports the later {imported}"
+    for group in nx.strongly_connected_components(nx.DiGraph(inner)):
+        if len(group) > 1:
+            yield f"a circle: {', '.join(sorted(group))}"
 
 
 def test_imports_flow_one_way():
-    inner = [found for found in imports() if found[2].startswith("canalsat.")]
-    assert {layer for layer, _, _ in inner} == set(LAYERS)
-    rank = {layer: position for position, layer in enumerate(LAYERS)}
-    assert not [f for f in inner if rank.get(f[2].split(".")[1], -1) > rank[f[0]]]
+    modules = sources()
+    assert set(map(layer, modules)) == set(LAYERS)
+    assert list(faults(modules)) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("import canalsat", "canalsat.micro.a imports the package"),
+        ("from canalsat import report", "canalsat.micro.a imports the package"),
+        ("import canalsat.report.c", "canalsat.micro.a imports the later canalsat.report.c"),
+        ("from ..report import c", "canalsat.micro.a imports the later canalsat.report.c"),
+        ("from canalsat.micro import b", "a circle: canalsat.micro.a, canalsat.micro.b"),
+        ("def f():\n from .b import y", "a circle: canalsat.micro.a, canalsat.micro.b"),
+    ],
+)
+def test_a_wrong_import_is_caught(text, fault):
+    others = {
+        "canalsat.micro.b": "from canalsat.micro.a import x",
+        "canalsat.report": "",
+        "canalsat.report.c": "",
+        "canalsat.cli.d": "import canalsat",
+    }
+    assert list(faults({**others, "canalsat.micro.a": text})) == [fault]
 
 
 def test_only_the_engines_import_the_solvers():
-    users = {
-        layer for layer, _, name in imports() if name.split(".")[0] in ("dd", "oxidd", "pysat")
-    }
+    solvers = ("dd", "oxidd", "pysat")
+    users = {layer(a) for a, b in imports(sources()) if b.split(".")[0] in solvers}
     assert users == {"engines"}
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import canalsat
 from canalsat.dynamics.synchronous.bounds import Estimate
+from canalsat.report import questions
 from canalsat.views.page import describe
 
 ODD_MODEL = """\
@@ -84,7 +85,7 @@ def test_commands_for_a_network_carry_its_holds():
 def test_a_section_out_of_budget_says_so_and_the_rest_appears(monkeypatch):
     basin = canalsat.basin
     starved = lambda *given, **options: basin(*given, **options | {"timeout": 1e-6})  # noqa: E731
-    monkeypatch.setattr(canalsat, "basin", starved, raising=False)
+    monkeypatch.setattr(questions, "basin", starved)
     report = canalsat.report(canalsat.from_rules({"a": "a | b", "b": "a"}), "a=1")
     assert [section.key for section in report.sections if section.stopped] == ["basin"]
     assert report.html.count("This section ran out of time") == 1
@@ -95,7 +96,7 @@ def test_a_sampled_basin_is_marked_as_an_estimate_among_the_findings(monkeypatch
     network = canalsat.from_rules({"a": "a | b", "b": "a"})
     sampled = {"lower": 1, "upper": 4, "estimate": Estimate(75, 100), "stopped": "time"}
     bounded = replace(canalsat.basin(network, "a=1"), **sampled)
-    monkeypatch.setattr(canalsat, "basin", lambda *_, **__: bounded, raising=False)
+    monkeypatch.setattr(questions, "basin", lambda *_, **__: bounded)
     html = canalsat.report(network, "a=1").html
     findings = "".join(Parsed(html[: html.index('<section id="basin"')]).texts)
     assert "at least 1 (25%) and at most 4 (100%). Estimate, not a proof: 75% of 100" in findings

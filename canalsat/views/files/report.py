@@ -1,13 +1,14 @@
-"""`report`: every analysis of a model in one HTML file that works offline."""
+"""`report`: a study of a model, as one HTML file that works offline."""
 
 import os
-from collections.abc import Iterator
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias, Unpack
+from typing import Any, TypeAlias, Unpack
 
 from markupsafe import Markup
 
@@ -20,19 +21,21 @@ from canalsat.formats.loading import ModelLike
 from canalsat.network.edits import rule_texts
 from canalsat.network.errors import InputError, Resource
 from canalsat.network.model import Network
-from canalsat.network.patterns import PatternLike, format_pattern, parse_pattern, spellings
+from canalsat.network.patterns import PatternLike, format_pattern, spellings
 from canalsat.network.release import VERSION
 from canalsat.network.result import SYNCHRONOUS, Analysis, Result
-from canalsat.network.targets import TargetLike, parse_target
+from canalsat.network.targets import TargetLike
 from canalsat.network.text import write_text
+from canalsat.report.questions import Answer
+from canalsat.report.study import study
 from canalsat.views.blocks import Json, Page
 from canalsat.views.figures.saving import DRAWN, check_writable
 from canalsat.views.html import fill, inline_figure
-from canalsat.views.sections import Study, Topic, UnansweredError, topics
+from canalsat.views.sections import TOPICS
 from canalsat.views.words import listing, plural
 
-_ANALYSIS_SHARE = 0.85
-"""Of a section's time. The rest is for its figure."""
+_ANALYSIS_SHARE = 0.8
+"""Of the time. The rest is for the figures."""
 _LONGEST_DRAWING = 20
 _PLACEHOLDER = "MODEL"
 _WARNINGS = 3
@@ -105,32 +108,19 @@ def compose(
     **options: Unpack[DynamicOptions],
 ) -> Report:
     setting = Setting.of(model, options, [SYNCHRONOUS])
-    network, budget, path = (
-        setting.network,
-        setting.budget,
-        None if output is None else Path(output),
-    )
-    target = None if to is None else parse_target(network, to)
-    parse_pattern(network, from_)
-    words = _model_words(network, source, options)
-    texts = [leaf.text for leaf in target.leaves] if target else None
-    if isinstance(to, list) and all(isinstance(text, str) for text in to):
-        texts = to
-    study = Study(network, words, texts, spellings(from_), setting.seed)
+    network, path = setting.network, None if output is None else Path(output)
     if path and path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report is an HTML file. End the name in .html.")
     if path:
         check_writable(path)
+    answers = study(setting, to, from_, setting.budget.part(_ANALYSIS_SHARE)).answers
+    words = _model_words(network, source, options)
     # Figures are drawn in child processes, which then need not each import Matplotlib.
     import_module("canalsat.views.figures.parts.sheet")
-    plan, placed = topics(study), {}
-    for done, topic in enumerate(plan):
-        progress.report(f"report: {topic.title.lower()}")
-        share = topic.weight / sum(later.weight for later in plan[done:])
-        if section := _section(study, topic, budget, share):
-            placed[topic.place] = section
-    sections = tuple(placed[place] for place in sorted(placed))
-    about = list(_about(study))
+    sections = tuple(
+        _section(key, answers[key], words, setting.budget) for key in TOPICS if key in answers
+    )
+    about = list(_about(network, words))
     html = fill("report.html", network=network, about=about, sections=sections, version=VERSION)
     if interrupted.is_set():
         path = None
@@ -140,31 +130,36 @@ def compose(
     return Report(network=network, sections=sections, html=html, output=path, stopped=stopped)
 
 
-def _section(study: Study, topic: Topic, budget: Budget, share: float) -> Section | None:
-    """The analysis gets a share of the time left, and its figure at least half of the rest."""
-    section = partial(Section, topic.key, topic.title, meaning=topic.meaning)
-    try:
-        answer = topic.ask(budget.part(_ANALYSIS_SHARE * share))
-    except UnansweredError as error:
-        return section("Nothing was finished.", error.command, stopped=error.resource)
-    if answer is None:
-        return None
-    result, options, (finding, *details) = answer
+def _flags(options: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in options.items():
+        if name == "nodes":
+            yield from ["--"] * any(node.startswith("-") for node in value) + value
+        elif isinstance(value, list):
+            yield from (word for text in value for word in (f"--{name.rstrip('_')}", text))
+        elif value:
+            yield "--" + name.rstrip("_").replace("_", "-")
+            if value is not True:
+                yield ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+
+
+def _section(key: str, answer: Answer, model: Sequence[str], budget: Budget) -> Section:
+    """Its figure gets up to half of the time left."""
+    topic, result = TOPICS[key], answer.result
+    flags = ["-o", "dcm.svg"] if key == "dcm" else _flags(answer.options)
+    command = shlex.join(["canalsat", answer.command, *model, *flags])
+    section = partial(Section, key, topic.title, command=command, meaning=topic.meaning)
+    if result is None:
+        return section("Nothing was finished.", stopped=answer.stopped)
+    finding, *details = topic.describe(result)
     figure: Markup | None = None
     undrawn = None
     if result.command in DRAWN and not _is_blank(result):
-        drawing = budget.part(max(0.5, share), _LONGEST_DRAWING)
-        figure, undrawn = run(partial(_draw, result), drawing, figure)
+        progress.report(f"report: figure of {topic.title.lower()}")
+        figure, undrawn = run(partial(_draw, result), budget.part(0.5, _LONGEST_DRAWING), figure)
     if undrawn:
         details.insert(0, "The figure was not drawn. Add --plot FILE to the command below.")
-    return section(
-        str(finding),
-        study.command(result.command, options),
-        stopped=result.stopped or undrawn,
-        result=result,
-        details=details,
-        figure=figure,
-    )
+    stopped = answer.stopped or undrawn
+    return section(str(finding), stopped=stopped, result=result, details=details, figure=figure)
 
 
 def _is_blank(result: Result) -> bool:
@@ -175,15 +170,14 @@ def _draw(result: Result) -> Iterator[Markup | None]:
     yield inline_figure(result)
 
 
-def _about(study: Study) -> Iterator[str]:
-    network = study.network
+def _about(network: Network, model: Sequence[str]) -> Iterator[str]:
     inputs = f" ({plural(len(network.inputs), 'input')})" if network.inputs else ""
     words = f"{plural(len(network.nodes), 'node')}{inputs}, updated synchronously."
     if network.holds:
         held = (format_pattern({node: state}) for node, state in network.holds.items())
         words += f" Held at every step: {listing(held, len(network.holds))}."
     yield words
-    if study.model[0] == _PLACEHOLDER:
+    if model[0] == _PLACEHOLDER:
         yield f"In the commands, {_PLACEHOLDER} stands for the model's file."
     yield from (f"Warning: {note}" for note in network.notes[:_WARNINGS])
     if len(network.notes) > _WARNINGS:

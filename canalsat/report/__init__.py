@@ -1,0 +1,1 @@
+"""Runs the analyses of a report, and returns them as one result."""
