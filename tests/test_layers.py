@@ -37,10 +37,18 @@ def sources():
     }
 
 
-def imports(modules):
+def statements(node):
+    """A `__repr__` may fetch the module that prints its class, which has to import that class."""
+    yield node
+    for child in ast.iter_child_nodes(node):
+        if getattr(child, "name", None) != "__repr__":
+            yield from statements(child)
+
+
+def imports(modules, walk=ast.walk):
     """(module, what it imports), however deeply nested the statement, and for types too."""
     for module, text in modules.items():
-        for node in ast.walk(ast.parse(text)):
+        for node in walk(ast.parse(text)):
             if isinstance(node, ast.Import):
                 yield from ((module, alias.name) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
@@ -65,7 +73,7 @@ def faults(modules):
                 yield f"{module} imports the package"
         elif LAYERS.index(layer(imported)) > LAYERS.index(layer(module)):
             yield f"{module} imports the later {imported}"
-    for group in nx.strongly_connected_components(nx.DiGraph(inner)):
+    for group in nx.strongly_connected_components(nx.DiGraph(imports(modules, statements))):
         if len(group) > 1:
             yield f"a circle: {', '.join(sorted(group))}"
 

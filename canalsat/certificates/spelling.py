@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from canalsat.formats.writing import Notation, tree, tree_length
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
+from canalsat.network.printing import Notation, tree, tree_length
 from canalsat.network.syntax import quote
 
 _LONGEST_FORMULA = 10_000_000

@@ -8,7 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from canalsat.network.result import Result
-from canalsat.views.figures.saving import DRAWN, plot, render
+from canalsat.views.figures.parts.rendering import render
+from canalsat.views.figures.saving import DRAWN, plot
 from canalsat.views.page import Table, describe
 
 _LONG_CELL = 40

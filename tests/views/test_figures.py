@@ -10,8 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 
 import canalsat
-from canalsat.views.figures.parts.sheet import INK, PALE, WHITE, house_style
-from canalsat.views.figures.saving import render
+from canalsat.views.figures.parts.rendering import house_style, render
+from canalsat.views.figures.parts.sheet import INK, PALE, WHITE
 
 NAMES = ["<b>x</b>", 'a"b', "$x$", "=1+1"]
 ODD = {

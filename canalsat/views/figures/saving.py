@@ -1,7 +1,5 @@
 """`plot`: from a result to its figure, and from a figure to a file."""
 
-import io
-import math
 import os
 from importlib import import_module
 from os import PathLike
@@ -11,6 +9,7 @@ from typing import TYPE_CHECKING
 from canalsat.network.errors import InputError
 from canalsat.network.result import Result
 from canalsat.network.text import replacing
+from canalsat.views.figures.parts.rendering import KINDS, house_style, render
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,18 +25,11 @@ DRAWN = (
     "disrupt",
     "interventions",
 )
-_UNDATED: dict[str, dict[str, None]] = {
-    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
-    "png": {"Software": None},
-    "pdf": {"CreationDate": None},
-}
-_DPI = 300
-_MOST_PIXELS = 40e6
 
 
 def check_figure_path(path: Path) -> None:
     """Refuse a file that cannot become a figure, before any work is spent on it."""
-    if path.suffix.lower()[1:] not in _UNDATED:
+    if path.suffix.lower()[1:] not in KINDS:
         raise InputError(f"{path}: unknown kind of figure. End the name in .svg, .png or .pdf.")
     check_writable(path)
 
@@ -61,21 +53,9 @@ def plot(result: Result, path: str | PathLike[str] | None = None) -> "Figure":
     file = None if path is None else Path(path)
     if file:
         check_figure_path(file)
-    from canalsat.views.figures.parts.sheet import house_style
-
     with house_style():
         figure: Figure = import_module(f"canalsat.views.figures.{result.command}").draw(result)
     if file:
         with replacing(file) as scratch:
             scratch.write_bytes(render(figure, file.suffix.lower()[1:]))
     return figure
-
-
-def render(figure: "Figure", kind: str) -> bytes:
-    """The bytes of a file, the same on every run."""
-    from canalsat.views.figures.parts.sheet import house_style
-
-    dpi = min(_DPI, math.sqrt(_MOST_PIXELS / figure.get_figwidth() / figure.get_figheight()))
-    with house_style():
-        figure.savefig(data := io.BytesIO(), format=kind, dpi=dpi, metadata=_UNDATED[kind])
-    return data.getvalue()

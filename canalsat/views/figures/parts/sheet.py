@@ -5,14 +5,11 @@ labels apart whatever the names; Matplotlib's own layout shrinks the drawing to 
 """
 
 import re
-import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
-from matplotlib import style
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import PathPatch
@@ -21,7 +18,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
 from canalsat.network.result import Analysis
-from canalsat.views.figures.saving import render
+from canalsat.views.figures.parts.rendering import render
 from canalsat.views.words import listing, shorten
 
 Point: TypeAlias = tuple[float, float]
@@ -39,17 +36,6 @@ _MARGIN = 12
 _NARROWEST = 330
 _LONGEST_NAME = 80
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-@contextmanager
-def house_style() -> Iterator[None]:
-    """Matplotlib's defaults in place of the user's, with text kept as text in SVG and PDF."""
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "canalsat", "pdf.fonttype": 42}
-    # Hinting would make text in a PNG wider than it was measured.
-    settings["text.hinting"] = "no_hinting"
-    with style.context(["default", settings]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
 
 
 class Drawing(Figure):
