@@ -10,9 +10,10 @@ from canalsat.engines.budget import Budget, Memory
 from canalsat.formats.loading import ModelLike, prepare
 from canalsat.network.edits import RuleLike, input_holds, with_rules
 from canalsat.network.errors import InputError
+from canalsat.network.levels.decoding import decoded
 from canalsat.network.model import Network
 from canalsat.network.patterns import PatternLike, read_holds
-from canalsat.network.result import SYNCHRONOUS, UPDATES
+from canalsat.network.result import SYNCHRONOUS, UPDATES, Analysis
 from canalsat.network.text import brief
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -49,7 +50,10 @@ _DEFAULTS: DynamicOptions = {
 
 
 def analysis(timeout: float | None = None) -> Callable[[F], F]:
-    """Make a function's `**options` plain keywords: checked, filled in, and shown by `help`."""
+    """Make a function's `**options` plain keywords: checked, filled in, and shown by `help`.
+
+    A result about a coded network is put back into levels.
+    """
 
     def decorate(function: F) -> F:
         signature = inspect.signature(function)
@@ -67,7 +71,9 @@ def analysis(timeout: float | None = None) -> Callable[[F], F]:
             if unknown := keywords.keys() - signature.parameters.keys():
                 name = function.__name__
                 raise TypeError(f"{name}() got an unexpected keyword argument {min(unknown)!r}")
-            return function(*arguments, **{"timeout": timeout, **keywords})
+            result = function(*arguments, **{"timeout": timeout, **keywords})
+            source = isinstance(result, Analysis) and result.network.source
+            return decoded(result, source.coding) if source else result
 
         vars(call)["__signature__"] = signature
         return cast(F, call)
@@ -79,7 +85,8 @@ def analysis(timeout: float | None = None) -> Callable[[F], F]:
 class Setting:
     """The shared options, checked: the network to work on, and a budget whose clock is running.
 
-    `given` are the nodes that this run holds, as opposed to the model itself.
+    `network` is Boolean: a multi-valued model is coded, and `network.shown` is the model itself.
+    `given` are the user's nodes that this run holds, as opposed to the model itself.
     """
 
     network: Network
@@ -98,11 +105,12 @@ class Setting:
                 f"--update: this analysis has no {brief(values['update'])} update. Give "
                 f"{' or '.join(updates)}."
             )
-        network = with_rules(prepare(model, None, values["no_default_holds"]), values["rule"])
+        network = prepare(model, None, values["no_default_holds"]).shown
+        network = with_rules(network, values["rule"])
         held = read_holds(network, values["hold"])
         network = network.holding(held.over(network.holds))
         inputs = input_holds(network, values["inputs"])
-        network = network.holding({**network.holds, **inputs})
+        network = network.holding({**network.holds, **inputs}).coded
         return Setting(
             network, budget, values["seed"], values["update"], frozenset((*held.nodes, *inputs))
         )

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from canalsat.network.errors import InputError, warn
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network
-from canalsat.network.patterns import STATES, parse_nodes, several
+from canalsat.network.patterns import STATES, format_pattern, parse_nodes, several
 from canalsat.network.syntax import QUOTED, quote
 from canalsat.network.targets import parse_formula
 from canalsat.network.text import brief, tidy
@@ -31,17 +31,40 @@ def with_rules(network: Network, rule: RuleLike) -> Network:
     rules: dict[str, Expression] = {}
     for text in map(tidy, map(str, rule_texts(rule))):
         node, formula = _split(network, text)
-        new = parse_formula(network, formula.strip(), f"--rule {quote(node)}")
-        if rules.setdefault(node, new) != new:
-            raise InputError(f"--rule: {brief(node)} is given two rules. Keep one of them.")
+        for name, new in _rules_of(network, node, formula.strip()).items():
+            if rules.setdefault(name, new) != new:
+                raise InputError(f"--rule: {brief(name)} is given two rules. Keep one of them.")
+    for node in network.inputs:
+        bits = network.coding.bits(node)
+        if (missing := [bit for bit in bits if bit not in rules]) and len(missing) < len(bits):
+            raise InputError(
+                f"--rule: {node} was an input, so {missing[0]} has no rule. Give that one too."
+            )
     return replace(network, rules={**network.rules, **rules}) if rules else network
 
 
+def _rules_of(network: Network, node: str, formula: str) -> dict[str, Expression]:
+    """A multi-valued node may be given a level to aim at, and otherwise a threshold at a time."""
+    if node not in network.levels:
+        return {node: parse_formula(network, formula, f"--rule {quote(node)}")}
+    if formula not in map(str, range(network.levels[node] + 1)):
+        raise InputError(
+            f"--rule: {node} has levels 0 to {network.levels[node]}. Give one of them, or a rule "
+            f"for one threshold, as in '{quote(node)}>=1 = a & !b'."
+        )
+    code = network.coding.encode({node: int(formula)})
+    return {bit: Expression.constant(state) for bit, state in code.items()}
+
+
 def _split(network: Network, text: str) -> tuple[str, str]:
-    """At the first `=` that has a node before it."""
+    """At the first `=` that has a node or a threshold before it."""
     signs = [found.start() for found in re.finditer(rf"{QUOTED}|=", text) if found[0] == "="]
     if not signs:
         raise InputError(f"--rule: {brief(text)} has no =. Write it as 'a = b & !c'.")
+    for sign in signs:
+        name = re.sub(r"\s*>=\s*(?=\d+$)", ">=", text[:sign].strip())
+        if (name := name.replace('"', "")) in network.coding.thresholds:
+            return name, text[sign + 1 :]
     sign = next((sign for sign in signs if text[:sign].strip() in network), signs[0])
     node, *others = parse_nodes(network, text[:sign].strip(), "--rule")
     if others:
@@ -65,4 +88,11 @@ def input_holds(network: Network, inputs: str | int | None) -> dict[str, int]:
             f"--inputs holds the nodes that have no rule. It leaves free those whose rule is to "
             f"keep their own state: {names}. Give them to --hold."
         )
-    return {node: state for node in network.inputs if node not in network.holds}
+    free = [node for node in network.inputs if node not in network.holds]
+    holds = {node: state * network.coding.top(node) for node in free}
+    if high := {node: level for node, level in holds.items() if level > 1}:
+        warn(
+            f"--inputs on holds each input at its top level: {format_pattern(high)}. For another "
+            "level, give it to --hold."
+        )
+    return holds

@@ -1,15 +1,19 @@
-"""A Boolean network, with what its pattern file says about it."""
+"""A logical network, with what its pattern file says about it."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from canalsat.network.errors import InputError, suggest
 from canalsat.network.expression import Expression
+from canalsat.network.levels.coding import MAX_LEVEL, Coding
 
 Pattern: TypeAlias = Mapping[str, int]
-"""A partial configuration: the state, 0 or 1, of some nodes."""
+"""A partial configuration: the state, 0 or 1, of some nodes.
+
+Where users meet one, a multi-valued node has a level, or a `Range` of them.
+"""
 
 
 @dataclass(frozen=True)
@@ -53,10 +57,14 @@ class Claim:
 
 @dataclass(frozen=True, repr=False)
 class Network:
-    """Nodes with Boolean rules.
+    """Nodes with logical rules.
 
     A node without a rule is an input and keeps its state. A node in `holds` has that state at
     every step and is outside the state space. `notes` are the reader's warnings.
+
+    `levels` has the top level of each multi-valued node. Such a node X has a rule for each of its
+    thresholds, "X>=1", "X>=2", ..., and aims at the highest whose rule holds; rules read it by the
+    same names. Engines work on the network's `coded` twin, whose `source` is this one.
     """
 
     nodes: tuple[str, ...]
@@ -68,12 +76,23 @@ class Network:
     grid: Grid | None = None
     claims: tuple[Claim, ...] = ()
     notes: tuple[str, ...] = ()
+    levels: Mapping[str, int] = field(default_factory=dict)
+    source: "Network | None" = None
 
     @staticmethod
-    def of(rules: Mapping[str, Expression], declared: Iterable[str] = ()) -> "Network":
+    def of(
+        rules: Mapping[str, Expression],
+        declared: Iterable[str] = (),
+        levels: Mapping[str, int] | None = None,
+    ) -> "Network":
         """The network of the `declared` nodes, the nodes with rules, and the names these read."""
         read = (name for rule in rules.values() for name in rule.inputs)
-        return Network(tuple(dict.fromkeys((*declared, *rules, *read))), dict(rules))
+        if not (levels := {node: top for node, top in (levels or {}).items() if top > 1}):
+            return Network(tuple(dict.fromkeys((*declared, *rules, *read))), dict(rules))
+        declared = tuple(declared)
+        coding = _checked(Coding(levels), declared)
+        nodes = coding.nodes_of((*declared, *rules, *read, *levels))
+        return Network(nodes, dict(rules), levels=levels)
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}: {len(self.nodes)} nodes, {len(self.holds)} held>"
@@ -81,7 +100,7 @@ class Network:
     @cached_property
     def inputs(self) -> tuple[str, ...]:
         """The nodes without a rule."""
-        return tuple(node for node in self.nodes if node not in self.rules)
+        return tuple(node for node in self.nodes if self.own_rules(node) == {})
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -91,7 +110,50 @@ class Network:
     @cached_property
     def updates(self) -> Mapping[str, Expression]:
         """The next state of each free node as a function of free nodes."""
+        if self.levels:
+            return self.coded.updates
         return {node: self.rule(node).restrict(self.holds) for node in self.free}
+
+    @cached_property
+    def coding(self) -> Coding:
+        return self.source.coding if self.source else Coding(self.levels)
+
+    @property
+    def shown(self) -> "Network":
+        """The network as its user knows it: a coded one's source, or else itself."""
+        return self.source or self
+
+    @cached_property
+    def coded(self) -> "Network":
+        """The Boolean network with the same dynamics. Without levels, that is this one."""
+        if not self.levels:
+            return self
+        coding = self.coding
+        rules: dict[str, Expression] = {}
+        for node in self.nodes:
+            if node in self.levels:
+                rules |= coding.steps(node, self.rules)
+            elif node in self.rules:
+                rules[node] = coding.reading(self.rules[node])
+        patterns = {
+            name: NamedPattern(
+                coding.encode(named.states),
+                coding.encode({n: s for n, s in named.rest.items() if n not in named.states}),
+            )
+            for name, named in self.patterns.items()
+        }
+        nodes, holds = coding.all_bits(self.nodes), coding.encode(self.holds)
+        return Network(nodes, rules, holds, patterns, self.name, source=self)
+
+    @cached_property
+    def valid(self) -> Expression:
+        """The function of `updates`' nodes that is true where each code is a level."""
+        return self.coding.valid(self.shown.free)
+
+    def size(self, pattern: Pattern | None = None) -> int:
+        """How many states there are, or how many complete a pattern of free nodes."""
+        box = self.coding.decode(pattern or {}) if self.source else pattern or {}
+        return self.coding.size(self.shown.free, box)
 
     @cached_property
     def _position(self) -> Mapping[str, int]:
@@ -103,6 +165,10 @@ class Network:
     def rule(self, node: str) -> Expression:
         """The rule of a node, whatever is held; for an input, the rule that keeps its state."""
         return self.rules.get(node) or Expression.identity(node)
+
+    def own_rules(self, node: str) -> dict[str, Expression]:
+        """A node's one rule, or those of its thresholds, each by its name. An input has none."""
+        return {bit: self.rules[bit] for bit in self.coding.bits(node) if bit in self.rules}
 
     def require(self, node: str, where: str) -> str:
         """Return `node`, or raise an input error that offers the nearest names."""
@@ -117,4 +183,19 @@ class Network:
 
     def holding(self, holds: Pattern) -> "Network":
         """The same network with these holds in place of its own."""
-        return self if holds == self.holds else replace(self, holds=self.in_order(holds))
+        if holds == self.holds:
+            return self
+        source = self.source and self.source.holding(cast(Pattern, self.coding.decode(holds)))
+        return replace(self, holds=self.in_order(holds), source=source)
+
+
+def _checked(coding: Coding, declared: Iterable[str]) -> Coding:
+    for node, top in coding.levels.items():
+        if top > MAX_LEVEL:
+            raise InputError(
+                f"{node!r} has levels up to {top:,}, and the limit is {MAX_LEVEL}. Merge the "
+                "levels that no rule tells apart."
+            )
+    if clash := next((name for name in declared if name in coding.thresholds), None):
+        raise InputError(f"{clash!r} names both a node and a level of another. Rename the node.")
+    return coding

@@ -7,10 +7,13 @@ model's own names instead, and has to have exactly one reading.
 import heapq
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol, TypeAlias, TypeVar, cast
 
 from canalsat.network.errors import InputError, suggest, warn
+from canalsat.network.levels.coding import Box, Range, State, between, common
+from canalsat.network.levels.notation import AMOUNT, SIGN, state_of
 from canalsat.network.model import NamedPattern, Network, Pattern
 from canalsat.network.syntax import QUOTED, Spellings, quote as quote, unquote
 from canalsat.network.text import Source, brief, read_source, tidy
@@ -32,6 +35,9 @@ STATES = {"0": 0, "off": 0, "false": 0, "1": 1, "on": 1, "true": 1}
 _STATE = rf"""["']?(?P<state>(?i:{"|".join(STATES)}))["']?(?=[\s,;#]|$)"""
 _EQUALS = re.compile(rf"[^\S\n]*=[^\S\n]*{_STATE}")
 _EQUALS_OR_CELL = re.compile(rf"(?:[^\S\n]*[=,;:]|[^\S\n])[^\S\n]*{_STATE}")
+_LEVELS = re.compile(rf"""[^\S\n]*(?P<sign>{SIGN})[^\S\n]*["']?{AMOUNT}["']?(?=[\s,;#]|$)""")
+_LEVELS_IN_CELL = re.compile(_LEVELS.pattern.replace(SIGN, rf"{SIGN}|[,;:]|[^\S\n]"))
+_AMOUNT = re.compile(rf"(?P<sign>{SIGN})?\s*{AMOUNT}")
 _ENDS = re.compile(r"(?=[^\S\n]*(?:[,;#\n\t]|$))")
 _GAP = re.compile(r"\s+|[,;]\s*")
 _COMMENT = re.compile(r"#.*")
@@ -47,11 +53,16 @@ class _Item(NamedTuple):
     """`node=state`, or a stored pattern (no state), or `*=state` (no name)."""
 
     name: str | None
-    state: int | None
+    state: State | None
 
 
 class PatternError(InputError):
     """The text is not a pattern of this model at all, as opposed to a contradictory one."""
+
+
+def _on_or_off(network: Network, node: str, word: str) -> State:
+    """As in an expression, a multi-valued node is on at any level but 0."""
+    return between(1, network.coding.top(node)) if STATES[word.lower()] else 0
 
 
 def _canonical(network: Network, text: str) -> list[_Item] | None:
@@ -74,11 +85,22 @@ class _Scanner:
         self.names = Spellings([*network.nodes, *network.patterns, "*"])
         self.has_comments = is_file or "\n" in source.text
         self.equals = _EQUALS_OR_CELL if is_file else _EQUALS
+        self.levels = _LEVELS_IN_CELL if is_file else _LEVELS
+
+    def _has_levels(self, name: str) -> bool:
+        return bool(self.network.levels) and name in self.network
 
     def _named(self, name: str, text: str, end: int, quoted: bool) -> Iterator[tuple[_Item, int]]:
         star = name == "*" and not (quoted and name in self.network)
-        if (star or name in self.network) and (match := self.equals.match(text, end)):
-            yield _Item(None if star else name, STATES[match["state"].lower()]), match.end()
+        if not star and self._has_levels(name) and (match := self.levels.match(text, end)):
+            try:
+                state = state_of(name, self.network.coding.top(name), *match.groups())
+            except InputError as error:
+                raise InputError(self._locate(end - len(name), str(error))) from None
+            yield _Item(name, state), match.end()
+        elif (star or name in self.network) and (match := self.equals.match(text, end)):
+            state = _on_or_off(self.network, name, match["state"])
+            yield _Item(None if star else name, state), match.end()
         elif name in self.network.patterns and _ENDS.match(text, end):
             yield _Item(name, None), end
 
@@ -139,7 +161,7 @@ class _Scanner:
             return f"a name is missing before {brief(rest)}. Write states as a=1,b=0."
         if value := re.match(rf"\s*{sign}([^,;]*)", rest):
             if name in network or name == "*":
-                return _bad_state(name, value[1].strip())
+                return _bad_state(network, name, value[1].strip())
             return _no_node(network, name)
         if name in network:
             return f"{brief(name)} is a node. Give it a state, as in {quote(name)}=1."
@@ -148,8 +170,11 @@ class _Scanner:
         return f"{network.name} has no pattern {brief(name)}.{hint or ' Write states as a=1,b=0.'}"
 
 
-def _bad_state(name: str, value: object) -> str:
-    return f"{name} is set to {brief(value)}. A state is 0 or 1, and commas separate the nodes."
+def _bad_state(network: Network, name: str, value: object) -> str:
+    states = "A state is 0 or 1"
+    if top := network.levels.get(name):
+        states = f"Its level is 0 to {top}, or a range such as 1..{top}"
+    return f"{name} is set to {brief(value)}. {states}, and commas separate the nodes."
 
 
 def _no_node(network: Network, name: str) -> str:
@@ -167,7 +192,7 @@ def _file_items(network: Network, path: Path) -> list[_Item]:
             [unquote(c) if _QUOTED.fullmatch(c) else c.strip() for c in re.findall(cell, row)]
             for row in rows
         )
-        if len(names) == len(states) and all(state.lower() in STATES for state in states):
+        if len(names) == len(states) and all(map(partial(_is_state, network), states)):
             return _mapping_items(network, list(zip(names, states, strict=True)), source.name)
 
     def without_quotes(cell: re.Match[str]) -> str:
@@ -197,11 +222,25 @@ def _mapping_items(network: Network, pairs: list[tuple[str, object]], where: str
     for name, value in pairs:
         if name != "*" and name not in network:
             raise PatternError(f"{where}: {_no_node(network, str(name))}")
-        state = STATES.get(str(value).strip().lower().removesuffix(".0"))
-        if state is None:
-            raise PatternError(f"{where}: {_bad_state(name, value)}")
+        is_range = network.levels and isinstance(value, tuple | list) and len(value) == 2
+        text = "..".join(map(str, cast(Range, value))) if is_range else str(value)
+        text = text.strip().lower().removesuffix(".0")
+        if name in network.levels and (amount := _AMOUNT.fullmatch(text)):
+            try:
+                levels = amount["sign"] or "=", amount["low"], amount["high"]
+                state = state_of(name, network.levels[name], *levels)
+            except InputError as error:
+                raise InputError(f"{where}: {error}") from None
+        elif text in STATES:
+            state = _on_or_off(network, name, text)
+        else:
+            raise PatternError(f"{where}: {_bad_state(network, name, value)}")
         items.append(_Item(name if name in network else None, state))
     return items
+
+
+def _is_state(network: Network, text: str) -> bool:
+    return text.lower() in STATES or bool(network.levels and _AMOUNT.fullmatch(text))
 
 
 def several(given: T | Sequence[T]) -> list[T]:
@@ -243,6 +282,7 @@ def read_pattern(
 
     Several patterns read as one. The path of an `@FILE` starts from `folder`.
     """
+    network = network.shown
     given: dict[str | None, int] = {}
     stored: dict[str, int] = {}
     rest: dict[str, int] = {}
@@ -252,8 +292,11 @@ def read_pattern(
             named = network.patterns[name or ""]
             stored |= named.states
             rest |= named.rest
-        elif given.setdefault(name, state) != state:
-            raise InputError(f"{where}: {name or '*'} is set to both 0 and 1. Keep one of them.")
+        elif (both := common(given.get(name, state), state)) is not None:
+            given[name] = cast(int, both)
+        else:
+            clash = " and ".join(sorted(map(str, (given[name], state))))
+            raise InputError(f"{where}: {name or '*'} is set to both {clash}. Keep one of them.")
     if None in given:
         rest = {node: network.holds.get(node, given[None]) for node in network.nodes} | rest
     return NamedPattern(stored | {n: s for n, s in given.items() if n is not None}, rest)
@@ -266,24 +309,28 @@ def parse_pattern(network: Network, pattern: PatternLike, where: str = "--from")
 
 def free_states(network: Network, named: NamedPattern, where: str) -> Pattern:
     """The same for a pattern that has been read already."""
+    holds = network.shown.holds
     for node, state in named.states.items():
-        if network.holds.get(node, state) != state:
+        if common(holds.get(node, state), state) is None:
             raise InputError(
-                f"{where}: the pattern has {node}={state}, but {node} is held at {1 - state}. "
+                f"{where}: the pattern has {node}={state}, but {node} is held at {holds[node]}. "
                 "Change the pattern or the hold; --no-default-holds lifts the model's own."
             )
-    return _free_states(network, named)
+    states = _free_states(network.shown, named)
+    return network.coding.encode(states) if network.source else states
 
 
 def _free_states(network: Network, named: NamedPattern) -> Pattern:
     states = {**named.rest, **named.states}
-    return {node: states[node] for node in network.free if node in states}
+    anything: Box = {node: Range(0, top) for node, top in network.levels.items()}
+    return {n: states[n] for n in network.free if states.get(n) not in (None, anything.get(n))}
 
 
 def parse_state(network: Network, pattern: PatternLike, where: str) -> Pattern:
     """A pattern that has to give every free node a state."""
     state = parse_pattern(network, pattern, where)
-    if missing := [node for node in network.free if node not in state]:
+    unset = (node for node in network.free if not isinstance(state.get(node), int))
+    if missing := network.coding.nodes_of(unset):
         raise InputError(
             f"{where}: this needs a full state, but {len(missing)} nodes have none, the first "
             f"being {missing[0]}. Set them, or end the pattern with *=0 to turn them off."
@@ -292,7 +339,11 @@ def parse_state(network: Network, pattern: PatternLike, where: str) -> Pattern:
 
 
 def parse_nodes(network: Network, nodes: str | Sequence[str], where: str) -> tuple[str, ...]:
-    """Lists such as `a,b`, in which a name may hold commas too. Each node comes once."""
+    """Lists such as `a,b`, in which a name may hold commas too. Each node comes once.
+
+    They are the user's nodes, also of a coded network.
+    """
+    network = network.shown
     parts: list[str] = several(nodes)
     return tuple(dict.fromkeys(node for part in parts for node in _nodes(network, part, where)))
 
@@ -327,7 +378,7 @@ def read_holds(network: Network, hold: PatternLike) -> NamedPattern:
     rest: dict[str, int] = {}
     parts: list[OnePattern] = several(hold)
     for part in parts:
-        named = read_pattern(network, part, "--hold")
+        named = one_level_each(read_pattern(network, part, "--hold"), "--hold")
         if changed := {n: s for n, s in named.states.items() if states.get(n, s) != s}:
             warn(f"--hold: {format_pattern(changed)} overrides the earlier --hold.")
         if any(rest.get(n, s) != s and n not in states for n, s in named.rest.items()):
@@ -336,10 +387,23 @@ def read_holds(network: Network, hold: PatternLike) -> NamedPattern:
     return NamedPattern(states, rest)
 
 
+def one_level_each(named: NamedPattern, where: str) -> NamedPattern:
+    """Return a pattern that is fit to be held, or raise an input error."""
+    states: Box = named.states
+    for node, state in states.items():
+        if isinstance(state, Range):
+            raise InputError(
+                f"{where}: {node} cannot be held at the range {state}. Give one level, as in "
+                f"{quote(node)}={state.high}."
+            )
+    return named
+
+
 def apply_holds(network: Network, hold: PatternLike, no_default_holds: bool = False) -> Network:
     """The network with `hold` on top of its own holds, or in place of them."""
-    base = network.holding({}) if no_default_holds else network
-    return base.holding(read_holds(base, hold).over(base.holds))
+    base = network.shown.holding({}) if no_default_holds else network.shown
+    held = base.holding(read_holds(base, hold).over(base.holds))
+    return held.coded if network.source else held
 
 
 def named_patterns(network: Network) -> dict[str, Pattern]:
@@ -351,17 +415,17 @@ def named_patterns(network: Network) -> dict[str, Pattern]:
     }
 
 
-def compatible(first: Pattern, second: Pattern) -> bool:
+def compatible(first: Box, second: Box) -> bool:
     """Whether no node has different states in the two."""
-    return all(second.get(node, state) == state for node, state in first.items())
+    return all(common(second.get(n, state), state) is not None for n, state in first.items())
 
 
-def format_pattern(pattern: Pattern) -> str:
+def format_pattern(pattern: Box) -> str:
     """The text that `parse_pattern` reads back as the same states."""
     return ",".join(f"{quote(node)}={state}" for node, state in pattern.items())
 
 
-def format_state(state: Pattern) -> str:
+def format_state(state: Box) -> str:
     """A full state, as the nodes that are on."""
     return f"{format_pattern({node: s for node, s in state.items() if s})},*=0".lstrip(",")
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeAlias
 
-from canalsat.network.expression import Expression, L
+from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 
 State: TypeAlias = int
@@ -88,14 +88,6 @@ class Simulator:
             state = self.step(state)
         visited = tuple(seen)
         return Trajectory(visited[: seen[state]], visited[seen[state] :])
-
-
-def step_lanes(updates: Mapping[str, Expression], lanes: Mapping[str, L], false: L) -> dict[str, L]:
-    """One step of many states at once: each node's value is a bit vector, one bit a state."""
-    return {
-        node: rule.evaluate([lanes[name] for name in rule.inputs], false)
-        for node, rule in updates.items()
-    }
 
 
 def upstream(updates: Mapping[str, Expression], nodes: Iterable[str]) -> dict[str, Expression]:

@@ -10,6 +10,8 @@ from typing import Protocol, TypeAlias, cast
 from canalsat.network.errors import InputError, warn
 from canalsat.network.expression import Expression, conjunction
 from canalsat.network.goal import Goal
+from canalsat.network.levels.coding import Coding
+from canalsat.network.levels.notation import at_least_one, with_thresholds
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import (
     HasPattern,
@@ -41,6 +43,7 @@ class Target:
 
     `sometimes` stands for the attractors that have a state in each expression, and `parts` for what
     several targets have in common. `named` are the nodes that it speaks of, held ones too.
+    They are the user's nodes, where the other fields are about the network's own.
     """
 
     text: str
@@ -64,9 +67,10 @@ class Target:
 
     def goal(self, network: Network, attractor: Callable[[Pattern], Expression]) -> Goal:
         """What it asks of the free nodes. `attractor` gives the one that a state runs into."""
+        read = network.coding.reading
         always = [leaf._always(attractor) for leaf in self.leaves if not leaf.sometimes]
-        sometimes = tuple(each for leaf in self.leaves for each in leaf.sometimes)
-        return Goal(conjunction(always), sometimes).restrict(network.holds)
+        sometimes = tuple(read(each) for leaf in self.leaves for each in leaf.sometimes)
+        return Goal(read(conjunction(always)), sometimes).restrict(network.holds)
 
     def _always(self, attractor: Callable[[Pattern], Expression]) -> Expression:
         if self.attractor_of is not None:
@@ -132,7 +136,8 @@ def _one(network: Network, target: OneTarget, where: str) -> Target:
     if not isinstance(target, str):
         named = read_pattern(network, target, where)
         pattern = free_states(network, named, where)
-        return Target(format_pattern(pattern), pattern=pattern, named=named.nodes)
+        text = format_pattern(free_states(network.shown, named, where))
+        return Target(text, pattern=pattern, named=named.nodes)
     text = tidy(target).strip()
     try:
         return _of_attractors(network, text, where) or _pattern(network, text, where)
@@ -145,14 +150,14 @@ def _one(network: Network, target: OneTarget, where: str) -> Target:
         has_operator = re.search(r"(?i)[&|!~(^¬∧∨]|(^|\s)(and|or|not|xor)\s", unquoted)
         if not has_operator or text.startswith(("@", *_KINDS)):
             raise not_a_pattern from None
-        if "=" not in unquoted:
+        if "=" not in unquoted or network.shown.levels:
             raise
         raise InputError(
             f"{not_a_pattern} A target is either a pattern (a=1,b=0) or an expression (a & !b)."
         ) from None
     if not expression.inputs and re.fullmatch(WORD, text):
         raise not_a_pattern
-    return Target(text, expression=expression, named=expression.inputs)
+    return Target(text, expression=expression, named=network.coding.nodes_of(expression.inputs))
 
 
 def _of_attractors(network: Network, text: str, where: str) -> Target | None:
@@ -166,14 +171,21 @@ def _of_attractors(network: Network, text: str, where: str) -> Target | None:
             return Target(text, attractor_of=parse_state(network, rest, where))
         if kind == "oscillating:":
             nodes = parse_nodes(network, rest, where)
-            sides = (Expression.any_of([{node: state}]) for node in nodes for state in (0, 1))
+            sides = (side for node in nodes for side in _leaves_each_level(node, network.coding))
             return Target(text, sometimes=tuple(sides), named=nodes)
         return _recurrent(text, _one(network, rest, where))
     except PatternError:
-        names = (*network.nodes, *network.patterns)
+        names = (*network.shown.nodes, *network.patterns)
         if any(name.startswith(kind) and text.startswith(name) for name in names):
             return None
         raise
+
+
+def _leaves_each_level(node: str, coding: Coding) -> list[Expression]:
+    """A node oscillates if, for each level, it is sometimes not at that level."""
+    if node not in coding.levels:
+        return [Expression.any_of([{node: state}]) for state in (0, 1)]
+    return [~Expression.any_of([code]) for code in coding.choices(node)]
 
 
 def _recurrent(text: str, entered: Target) -> Target:
@@ -193,7 +205,21 @@ def _pattern(network: Network, text: str, where: str) -> Target:
 
 
 def parse_formula(network: Network, text: str, where: str) -> Expression:
-    """The expression over the model's nodes. Names with signs in them may go without quotes."""
+    """The expression over the model's nodes. Names with signs in them may go without quotes.
+
+    It reads a multi-valued node through its thresholds.
+    """
+    if not (network := network.shown).levels:
+        return _formula(network, text, where)
+    try:
+        text = with_thresholds(text, network.nodes, network.coding)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    names = Network((*network.nodes, *network.coding.thresholds), {}, name=network.name)
+    return at_least_one(_formula(names, text, where), network.coding)
+
+
+def _formula(network: Network, text: str, where: str) -> Expression:
     words = [node for node in network.nodes if re.fullmatch(WORD, node)]
 
     def plain_reading(text: str) -> Expression | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 
+from canalsat.network.levels.coding import State
 from canalsat.network.model import Network, Pattern
 from canalsat.network.numbers import READABLE, readable
 from canalsat.views.blocks import Number
@@ -73,6 +74,18 @@ def listing(items: Iterable[str], limit: int = 12) -> str:
     return ", ".join(words[:limit]) + more
 
 
+def state_word(network: Network, node: str, state: State | None) -> str:
+    """ "on", "off" or "cycling", and for a multi-valued node "at 2" or "at 1..2"."""
+    if state is None:
+        return "cycling"
+    return f"at {state}" if state and node in network.levels else "on" if state else "off"
+
+
+def active(network: Network, node: str, state: State | None) -> str:
+    """A node that is not off, in a list of such: its name, with the level if it has levels."""
+    return f"{node}={state}" if state and node in network.levels else node
+
+
 def nodes_on(state: Pattern, limit: int = 40) -> str:
     return listing((node for node, value in state.items() if value), limit) or "nothing"
 
@@ -86,6 +99,7 @@ def state_space(network: Network, start: Pattern | None = None) -> str:
     """ "the 2^56 states (56 free nodes + 4 held)", or of those the ones that fit `start`."""
     held = f" + {len(network.holds)} held" if network.holds else ""
     nodes = f"({plural(len(network.free), 'free node')}{held})"
-    if start:
-        return f"the 2^{len(network.free) - len(start)} states that fit the pattern {nodes}"
-    return f"the 2^{len(network.free)} states {nodes}"
+    size = f"2^{len(network.free) - len(start or ())}"
+    if network.levels:
+        size = readable(network.size(start))
+    return f"the {size} states {'that fit the pattern ' * bool(start)}{nodes}"

@@ -4,7 +4,7 @@ from brute import cases, outputs_of, raw_rule, rows, rule_of
 from hypothesis import given, strategies as st
 
 from canalsat.network.expression import Builder
-from canalsat.network.simulator import Simulator, step_lanes
+from canalsat.network.simulator import Simulator
 
 NAMES = ["a", "b", "c", "d"]
 tables = st.lists(st.integers(0, 1), min_size=16, max_size=16)
@@ -54,4 +54,3 @@ def test_the_simulator_follows_the_truth_tables(case):
         trajectory = simulator.run(simulator.pack(state))
         found = [list(map(simulator.unpack, part)) for part in vars(trajectory).values()]
         assert found == list(case.run(state))
-        assert {n: v & 1 for n, v in step_lanes(updates, state, 0).items()} == case.step(state)

@@ -1,0 +1,1 @@
+"""Multi-valued nodes, and their translation to and from Boolean ones."""
