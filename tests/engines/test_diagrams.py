@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 from brute import cases, matches, patterns, primes, rows, rule_of
 from hypothesis import given, strategies as st
 
@@ -45,3 +48,22 @@ def test_an_unrolling_has_just_the_true_trajectories(data, case):
         follows = unrolling.formula.all(unrolling.states(state, step))
         assert unrolling.formula.solve([*start, follows])
         assert not unrolling.formula.solve([*start, -follows])
+
+
+DEEP = """
+import threading
+from canalsat.engines.cubes import Cubes
+
+def split_at_the_bottom():
+    store = Cubes([str(level) for level in range(3000)])
+    family = store.of([dict.fromkeys(store.order, 1)])
+    print(*map(store.count, store.having(family, 2999)))
+
+threading.stack_size(2**18)
+threading.Thread(target=split_at_the_bottom).start()
+"""
+
+
+def test_a_deep_family_takes_no_c_stack():
+    """Python 3.12 rations it. A small stack makes every version do the same."""
+    assert subprocess.check_output([sys.executable, "-c", DEEP], text=True) == "0 1 0\n"

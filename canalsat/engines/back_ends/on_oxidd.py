@@ -144,7 +144,7 @@ class Manager(BaseManager):
         allow_recursion_over(len(self._names))
         if care is self.false:
             return function
-        return self._run(lambda: _Simplifier(self._store.manager)(_node(function), _node(care)))
+        return self._run(lambda: _Simplifier(self._store.manager).of(_node(function), _node(care)))
 
     def support(self, function: Bdd) -> list[str]:
         if len(function) > _WALKED_NODES:
@@ -179,7 +179,7 @@ class _Simplifier:
         self._variables = list(map(manager.var, variable_order(manager)))
         self._known: dict[tuple[BCDDFunction, BCDDFunction], BCDDFunction] = {}
 
-    def __call__(self, function: Any, care: Any) -> Any:
+    def of(self, function: Any, care: Any) -> Any:
         level = function.node_level()
         if level is None:
             return function
@@ -193,10 +193,10 @@ class _Simplifier:
             on, off = function.cofactors()
             care_on, care_off = care.cofactors() if top == level else (care, care)
             if care_on == self._false:
-                result = self(off, care_off)
+                result = self.of(off, care_off)
             elif care_off == self._false:
-                result = self(on, care_on)
+                result = self.of(on, care_on)
             else:
-                result = self._variables[level].ite(self(on, care_on), self(off, care_off))
+                result = self._variables[level].ite(self.of(on, care_on), self.of(off, care_off))
             self._known[function, care] = result
         return result

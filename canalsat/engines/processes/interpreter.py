@@ -31,7 +31,8 @@ os.dup2(2, 1)
 results.write(b"\\npid %d\\n" % os.getpid())
 results.flush()
 from importlib import machinery, util
-home, sys.path[:] = json.loads(sys.argv[1])
+home, paths = json.loads(sys.argv[1])
+sys.path[:] = dict.fromkeys([*paths, *sys.path, home])
 spec = machinery.PathFinder.find_spec("canalsat", [home])
 sys.modules["canalsat"] = util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules["canalsat"])
@@ -52,7 +53,7 @@ class Interpreter:
 
     def __init__(self) -> None:
         home = str(Path(__file__).parents[3])
-        paths = json.dumps([home, _library_paths(home)])
+        paths = json.dumps([home, _library_paths()])
         variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         self._popen = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, paths],
@@ -104,15 +105,14 @@ class Interpreter:
             self._jobs.close()
 
 
-def _library_paths(home: str) -> list[str]:
+def _library_paths() -> list[str]:
     """Where to import from. The user's own folders may hold a `signal.py`, so they are left out.
 
-    One that canalsat is installed in comes last, for the libraries beside it.
+    The child adds Python's own folders, and last the one that canalsat is installed in.
     """
     script = getattr(sys.modules.get("__main__"), "__file__", None)
     own = {Path.cwd(), Path(script or "-").resolve().parent}
-    paths = [path for path in sys.path if Path(path).resolve() not in own]
-    return paths if home in paths else [*paths, home]
+    return [path for path in sys.path if Path(path).resolve() not in own]
 
 
 @contextmanager

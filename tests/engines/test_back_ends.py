@@ -1,0 +1,110 @@
+"""Which back end is installed and chosen, and OxiDD's node store."""
+
+import os
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+
+from canalsat.engines.back_ends import node_store, on_oxidd
+from canalsat.engines.budget import Budget, run
+
+PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "engines"),
+    [
+        ("linux", "x86_64", "3.11", {"dd", "oxidd"}),
+        ("linux", "x86_64", "3.13", {"dd", "oxidd"}),
+        ("linux", "x86_64", "3.14", {"oxidd"}),
+        ("linux", "aarch64", "3.12", {"oxidd"}),
+        ("darwin", "arm64", "3.11", {"oxidd"}),
+        ("darwin", "x86_64", "3.14", {"oxidd"}),
+        ("win32", "AMD64", "3.12", {"oxidd"}),
+        ("win32", "ARM64", "3.13", {"oxidd"}),
+        ("linux", "ppc64le", "3.12", {"dd"}),
+        ("freebsd14", "amd64", "3.11", {"dd"}),
+    ],
+)
+def test_every_platform_gets_an_engine(system, machine, python, engines):
+    platform = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    needed = map(Requirement, PROJECT["dependencies"])
+    assert {r.name for r in needed if r.marker and r.marker.evaluate(platform)} == engines
+
+
+def command(*arguments, without=None, **variables):
+    """Run a command line, as if the package `without` were not installed."""
+    program = f"import sys; sys.modules[{without!r}] = None; import canalsat.__main__"
+    line = [sys.executable, "-c", program, *arguments]
+    return subprocess.run(line, env=os.environ | variables, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(("name", "title"), [("oxidd", "OxiDD"), ("python", "pure Python")])
+def test_the_version_names_the_engine(name, title):
+    assert command("--version", CANALSAT_BDD=name).stdout.endswith(f"\nBDD engine: {title}\n")
+
+
+def test_oxidd_is_chosen_where_dd_is_missing_and_needs_none_of_it():
+    done = command("basin", "budding-yeast", "--to", "G1", without="dd", CANALSAT_BDD="")
+    assert "1,764" in done.stdout
+    assert "pure Python" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"), [("sylvan", "no BDD engine"), ("oxidd", "pip install")]
+)
+def test_an_engine_that_cannot_be_had_is_bad_input(name, reason):
+    done = command("basin", "budding-yeast", "--to", "G1", without="oxidd", CANALSAT_BDD=name)
+    assert done.returncode == 2
+    assert reason in done.stderr
+
+
+def test_pure_python_says_so_once():
+    variables = {"CANALSAT_BDD": "python", "CANALSAT_PROCESSES": "spawn"}
+    done = command("basin", "budding-yeast", "--to", "G1", **variables)
+    assert done.stderr.count("pure Python") == 1
+
+
+def equal_words(bits):
+    """Yield how many pairs of words are equal, from a BDD of 3 * 2^bits nodes."""
+    manager = on_oxidd.Manager([f"{side}{i}" for side in "xy" for i in range(bits)], small=True)
+    early = equal = manager.var("x0") | manager.var("y0")
+    for i in range(bits):
+        y = manager.var(f"y{i}")
+        equal &= manager.choose(manager.var(f"x{i}"), y, ~y)
+    assert early == manager.var("y0") | manager.var("x0")
+    yield manager.count(equal, 2 * bits)
+
+
+def equal_words_in(room):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(node_store, "_LEAST_ROOM", 2**9)
+        patch.setattr(node_store, "_SMALL_CACHE", 2**3)
+        patch.setattr(node_store, "_affordable_room", lambda: room)
+        yield from equal_words(14)
+
+
+def test_a_full_node_store_grows():
+    assert list(equal_words_in(2**20)) == [2**13]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="a local function needs a fork")
+def test_a_node_store_that_cannot_grow_is_memory_running_out():
+    assert run(lambda: equal_words_in(2**12), Budget.of(30), None) == (None, "memory")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_fork_can_use_and_drop_its_parents_manager():
+    managers = [on_oxidd.Manager("ab")]
+
+    def job():
+        manager = managers.pop()
+        either = manager.var("a") | manager.var("b")
+        manager.reorder()
+        yield manager.count(either, 2)
+
+    assert run(job, Budget.of(30), None) == (3, None)
