@@ -13,6 +13,7 @@ from .control.power import Power as Power, power as power
 from .dynamics.attractors import Landscape as Landscape, attractors as attractors
 from .dynamics.basin import Basin as Basin, basin as basin
 from .dynamics.fates import Attractor as Attractor
+from .dynamics.phenotypes.analysis import Phenotypes as Phenotypes, phenotypes as phenotypes
 from .dynamics.verify import Verdict as Verdict, verify as verify
 from .formats.building import (
     from_rules as from_rules,

@@ -9,6 +9,7 @@ RUNS = [
     "attractors spn",
     "attractors mammalian-cell-cycle --basins",
     "basin spn-cell --to I1",
+    "phenotypes spn-cell --by SLP,nWG,nhh",
     "verify spn --to wild-type",
     "mcs spn-cell --to I1 --two-symbol",
     "power spn-cell --to I1",

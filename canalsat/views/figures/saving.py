@@ -20,6 +20,7 @@ DRAWN = (
     "unfold",
     "modules",
     "attractors",
+    "phenotypes",
     "mcs",
     "power",
     "disrupt",

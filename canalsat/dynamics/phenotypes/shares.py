@@ -1,0 +1,81 @@
+"""The rows of a table of environments by phenotypes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+
+from canalsat.dynamics.estimates import Estimate
+from canalsat.dynamics.fates import Profile
+from canalsat.network.model import Pattern
+from canalsat.network.result import Brief
+
+
+@dataclass(frozen=True)
+class Phenotype(Brief):
+    """Of `space` states, `lower` to `upper` can only end in attractors that show these `markers`.
+
+    A marker is None where it oscillates. Under asynchronous update, `possible` states can reach
+    such an attractor. Where the bounds differ, `estimate` has the share among random states.
+    """
+
+    _headline = ("markers", "share", "exact")
+    markers: Profile
+    lower: int
+    upper: int
+    space: int
+    possible: int | None = None
+    estimate: Estimate | None = None
+
+    @property
+    def exact(self) -> bool:
+        return self.lower == self.upper
+
+    @property
+    def share(self) -> Fraction | None:
+        """The share of the states, or None if only bounds were proved."""
+        return Fraction(self.lower, self.space) if self.exact else None
+
+
+@dataclass(frozen=True)
+class Environment(Brief):
+    """The `space` states that have these `inputs`, and their phenotypes.
+
+    An input of `by` that is left out makes no difference to the shares.
+    """
+
+    _headline = ("inputs", "phenotypes")
+    inputs: Pattern
+    space: int
+    phenotypes: tuple[Phenotype, ...]
+
+    def singly(self, by: Sequence[str]) -> Iterator["Environment"]:
+        """The environments that were merged into this one."""
+        states = [(self.inputs[node],) if node in self.inputs else (0, 1) for node in by]
+        merged = 1 << len(by) - len(self.inputs)
+        parts = tuple(_divided(phenotype, merged) for phenotype in self.phenotypes)
+        for values in product(*states):
+            yield Environment(dict(zip(by, values, strict=True)), self.space // merged, parts)
+
+
+def _divided(whole: Phenotype, parts: int) -> Phenotype:
+    return replace(
+        whole,
+        lower=whole.lower // parts,
+        upper=whole.upper // parts,
+        space=whole.space // parts,
+        possible=whole.possible and whole.possible // parts,
+    )
+
+
+@dataclass(frozen=True)
+class Guarantee(Brief):
+    """Every state ends with `marker` at `state` (None: oscillating) `whenever` one pattern holds.
+
+    These are the shortest patterns of inputs that do so, of `count` from which none can be dropped.
+    """
+
+    marker: str
+    state: int | None
+    whenever: tuple[Pattern, ...]
+    count: int

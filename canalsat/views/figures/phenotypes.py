@@ -1,0 +1,120 @@
+"""What each phenotype shows, and how the environments divide among the phenotypes."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from matplotlib.figure import Figure
+
+from canalsat.dynamics.fates import Profile
+from canalsat.dynamics.phenotypes.analysis import Phenotypes
+from canalsat.dynamics.phenotypes.shares import Phenotype
+from canalsat.network.result import SYNCHRONOUS
+from canalsat.views.dynamics.phenotypes import letter
+from canalsat.views.figures.parts.cells import UNKNOWN, Cell, draw_cell, draw_key, known
+from canalsat.views.figures.parts.sheet import (
+    BLUE,
+    GREY,
+    PALE,
+    Pen,
+    Sheet,
+    box,
+    label,
+    subject,
+    widest,
+)
+from canalsat.views.words import percent, plural
+
+_PITCH, _BAR, _NARROW_BAR = 13, 200, 44
+_MOST_PHENOTYPES, _MOST_COLUMNS, _MOST_ENVIRONMENTS, _MOST_NODES = 24, 8, 40, 30
+_POSSIBLE = "#a9d3ec"
+
+
+def draw(result: Phenotypes) -> Figure:
+    sheet = Sheet()
+    if result.phenotypes:
+        cells = _phenotypes(sheet, result)
+        cells += _environments(sheet, result) if result.merged else []
+        draw_key(sheet, cells, "either state")
+        sheet.note(_meaning(result))
+    else:
+        sheet.text(0, 0, "No phenotype was counted.")
+    return sheet.finish(f"Phenotypes of {subject(result)}", result)
+
+
+def _meaning(result: Phenotypes) -> str:
+    if result.update != SYNCHRONOUS:
+        return (
+            "Asynchronous update. Dark: the share of initial states that are certain to end in a "
+            "phenotype. Light: those that can."
+        )
+    estimated = "" if result.exact else " A number with ~ is an estimate from random states."
+    return f"Synchronous update. A bar is the share of initial states that end there.{estimated}"
+
+
+def _phenotypes(sheet: Sheet, result: Phenotypes) -> list[Cell]:
+    shown = result.phenotypes[:_MOST_PHENOTYPES]
+    if rarer := len(result.phenotypes) - len(shown):
+        sheet.note(f"Not drawn: {plural(rarer, 'rarer phenotype')}.")
+    cells, left, top = _grid(sheet, 0, result.markers, [each.markers for each in shown])
+    for row, phenotype in enumerate(shown):
+        y = top + row * _PITCH
+        sheet.text(-_PITCH, y, letter(row), "right", bold=True)
+        _bar(sheet, left, y, _BAR, phenotype)
+        sheet.text(left + _BAR + 5, y, _share(phenotype))
+    return cells
+
+
+def _environments(sheet: Sheet, result: Phenotypes) -> list[Cell]:
+    shown, columns = result.merged[:_MOST_ENVIRONMENTS], result.phenotypes[:_MOST_COLUMNS]
+    if len(shown) < len(result.merged):
+        sheet.note(f"Of {len(result.merged):,} kinds of environment, the widest are drawn.")
+    if len(columns) < len(result.phenotypes):
+        sheet.note(f"The environments show the first {len(columns)} phenotypes.")
+    inputs = [node for node in result.by if any(node in each.inputs for each in shown)]
+    cells, left, top = _grid(sheet, sheet.bottom + 18, inputs, [each.inputs for each in shown])
+    for column, phenotype in enumerate(columns):
+        x = left + column * (_NARROW_BAR + 6)
+        sheet.text(x + _NARROW_BAR / 2, top - _PITCH, letter(column), "center", bold=True)
+        for row, environment in enumerate(shown):
+            same = (each for each in environment.phenotypes if each.markers == phenotype.markers)
+            if found := next(same, None):
+                _bar(sheet, x, top + row * _PITCH, _NARROW_BAR, found)
+    if result.exact:
+        sheet.note("Where an environment has no bar, that phenotype cannot occur.")
+    return cells
+
+
+def _grid(
+    sheet: Sheet, top: float, nodes: Sequence[str], rows: Sequence[Profile]
+) -> tuple[list[Cell], float, float]:
+    """A row of cells for each profile. Returns them, where they end, and the first row's height."""
+    if len(nodes) > _MOST_NODES:
+        sheet.note(f"Of {len(nodes):,} columns, the first {_MOST_NODES} are drawn.")
+    nodes, cells = nodes[:_MOST_NODES], []
+    top += widest(map(label, nodes)) + _PITCH
+    for column, node in enumerate(nodes):
+        sheet.text(column * _PITCH, top - 9, label(node), upright=True)
+        for row, profile in enumerate(rows):
+            state = profile.get(node)
+            cell = Cell("cycling") if state is None else known(state)
+            cells.append(cell if node in profile else UNKNOWN)
+            draw_cell(sheet, column * _PITCH, top + row * _PITCH, cells[-1])
+    return cells, len(nodes) * _PITCH, top
+
+
+def _bar(sheet: Sheet, x: float, y: float, length: float, phenotype: Phenotype) -> None:
+    sure = phenotype.estimate.share if phenotype.estimate else phenotype.lower / phenotype.space
+    layers = (1, PALE), ((phenotype.possible or 0) / phenotype.space, _POSSIBLE), (sure, BLUE)
+    for layer, (share, colour) in enumerate(layers, 1):
+        if share:
+            sheet.shape(box(x, y - 4.5, x + length * share, y + 4.5), Pen(colour, layer=layer))
+    sheet.line([(x, y - 4.5), (x, y + 4.5)], GREY)
+
+
+def _share(phenotype: Phenotype) -> str:
+    if phenotype.estimate:
+        return f"~{percent(phenotype.estimate.share)}"
+    share = percent(Fraction(phenotype.lower, phenotype.space))
+    if phenotype.possible is not None:
+        return f"{share} certain, {percent(Fraction(phenotype.possible, phenotype.space))} possible"
+    return share if phenotype.exact else f"at least {share}"
