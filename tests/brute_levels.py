@@ -1,6 +1,6 @@
 """Small random multi-valued networks, and the slow, obvious answers, worked out on levels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
@@ -30,7 +30,7 @@ def spell(box):
 class LevelCase(Case):
     """`tables` has each node's inputs, and the level that it aims at for each row of theirs."""
 
-    tops: dict
+    tops: dict = field(kw_only=True)
 
     @property
     def network(self):
@@ -52,7 +52,7 @@ class LevelCase(Case):
         }
 
     def holding(self, holds):
-        return LevelCase(self.nodes, self.tables, self.holds | holds, self.tops)
+        return LevelCase(self.nodes, self.tables, self.holds | holds, tops=self.tops)
 
     def states(self, pattern=None):
         levels = [span((pattern or {}).get(n, (0, self.tops[n]))) for n in self.free]
@@ -140,7 +140,7 @@ def level_cases(draw, max_nodes=4):
             tables[node] = inputs, {row: rng.randint(0, tops[node]) for row in rows}
         if rng.random() < 0.12:
             holds[node] = rng.randint(0, tops[node])
-    return LevelCase(nodes, tables, holds, tops)
+    return LevelCase(nodes, tables, holds, tops=tops)
 
 
 @st.composite

@@ -18,8 +18,10 @@ from canalsat.engines.budget import run
 from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InputError
+from canalsat.network.levels.coding import common
+from canalsat.network.levels.decoding import decoded
 from canalsat.network.model import Network, Pattern
-from canalsat.network.patterns import PatternLike, parse_pattern, read_pattern
+from canalsat.network.patterns import PatternLike, compatible, parse_pattern, read_pattern
 from canalsat.network.result import SYNCHRONOUS, Brief, DynamicAnalysis
 from canalsat.network.targets import Target
 
@@ -161,7 +163,12 @@ def _members(network: Network, enput: str | Sequence[str] | Pattern) -> dict[str
 def _experiment(
     network: Network, start: Pattern, enput: str | Sequence[str] | Pattern, steps: int
 ) -> Experiment:
-    members = _members(network, enput)
+    members = _members(network.shown, enput)
+    if graded := next((node for node in members if node in network.shown.levels), None):
+        raise InputError(
+            f"--node: {graded} has several levels, so it has no opposite state, and disrupt has no "
+            "meaning for it. Give a node that is on or off, or hold each level with scan."
+        )
     written = {state for state in members.values() if state is not None}
     if not members or len(written) > 1:
         raise InputError(
@@ -182,7 +189,11 @@ def _experiment(
             f"--node: the enput needs {' or '.join(f'{name}={state}' for name in intact)}, which "
             "is not how the run starts. Change the enput, or --from."
         )
-    return Experiment({**start, **intact}, intact, dict.fromkeys(intact, 1 - state), steps)
+    start = {**start, **intact}
+    choices = map(network.coding.choices, network.shown.free)
+    options = ([code for code in codes if compatible(code, start)] for codes in choices)
+    unknown = [codes for codes in options if len(codes) > 1]
+    return Experiment(start, intact, dict.fromkeys(intact, 1 - state), steps, unknown)
 
 
 def _results(
@@ -214,7 +225,7 @@ class _Labels:
     """Names the attractors of an ensemble as the network sees them: without its held nodes."""
 
     def __init__(self, network: Network, ensemble: Ensemble) -> None:
-        self._nodes = network.free
+        self._nodes, self._coding = network.free, network.coding
         self._patterns = naming_patterns(network)
         self._ensemble = ensemble
         self._numbers: dict[Cycle, int] = {}
@@ -245,12 +256,17 @@ class _Labels:
         attractor = Attractor(states, name_of(states, self._patterns))
         if attractor.name is not None or not self._patterns:
             return Outcome(number, attractor)
-        steady = attractor.profile
+        steady = decoded(attractor, self._coding).profile
+        patterns = {name: self._coding.decode(bits) for name, bits in self._patterns.items()}
         differences = {
-            name: {node: steady[node] for node, state in pattern.items() if steady[node] != state}
-            for name, pattern in self._patterns.items()
+            name: {
+                node: steady[node]
+                for node, state in pattern.items()
+                if (level := steady[node]) is None or common(level, state) is None
+            }
+            for name, pattern in patterns.items()
         }
-        nearest = min(differences, key=lambda n: len(differences[n]) / len(self._patterns[n]))
+        nearest = min(differences, key=lambda n: len(differences[n]) / len(patterns[n]))
         return Outcome(number, attractor, nearest=nearest, differences=differences[nearest])
 
 

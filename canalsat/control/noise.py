@@ -8,7 +8,10 @@ noise level, so it is built once for a whole sweep.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import product
+from math import prod
+from operator import or_
 from typing import TypeAlias
 
 import numpy as np
@@ -27,12 +30,16 @@ _STEPS_BETWEEN_CHECKS = 64
 
 @dataclass(frozen=True)
 class Experiment:
-    """From any completion of `start`, steps 0 to `steps` each put in `intact` or `broken`."""
+    """From any completion of `start`, steps 0 to `steps` each put in `intact` or `broken`.
+
+    `unknown` has, for each node that `start` leaves open, its equally likely states.
+    """
 
     start: Pattern
     intact: Pattern
     broken: Pattern
     steps: int
+    unknown: Sequence[Sequence[Pattern]]
 
 
 @dataclass(frozen=True)
@@ -52,12 +59,15 @@ class Chain:
     def of(ensemble: Ensemble, experiment: Experiment, max_states: int) -> "Chain | None":
         """The chain, or None if more than `max_states` states can be reached."""
         start, intact = experiment.start, experiment.intact
-        unknown = [node for node in ensemble.nodes if node not in start]
-        if 1 << len(unknown) > max_states:
+        if (starts := prod(map(len, experiment.unknown))) > max_states:
             return None
         base = int.from_bytes(first := ensemble.key(start), "little")
-        bits = product(*((0, 1 << ensemble.row[node]) for node in unknown))
-        frontier = [(base + sum(on)).to_bytes(len(first), "little") for on in bits]
+        options = (
+            [int.from_bytes(ensemble.key(state), "little") for state in node]
+            for node in experiment.unknown
+        )
+        keys = (reduce(or_, states, base) for states in product(*options))
+        frontier = [key.to_bytes(len(first), "little") for key in keys]
         index = {key: number for number, key in enumerate(frontier)}
         settings = intact, experiment.broken
         successors: tuple[list[int], list[int]] = [], []
@@ -77,7 +87,7 @@ class Chain:
         progress.report(f"Markov chain: following {len(index):,} states to their attractors")
         fates = [ensemble.fates(ensemble.advance(list(index), s, 0, {})) for s in settings]
         edges = np.array(successors, np.intp)
-        return Chain(1 << len(unknown), experiment.steps, edges, np.array(fates))
+        return Chain(starts, experiment.steps, edges, np.array(fates))
 
     @property
     def size(self) -> int:
@@ -133,6 +143,11 @@ def _trials(
     """The attractor of each of `count` trials, for each level. All levels step together."""
     shape = len(ensemble.nodes), (count + 7) // 8
     lanes = np.hstack([generator.integers(0, 256, shape, np.uint8) for generator in generators])
+    for states in (node for node in experiment.unknown if len(node[0]) > 1):
+        drawn = [rng.integers(len(states), size=8 * shape[1]) for rng in generators]
+        for bit in states[0]:
+            values = np.array([state[bit] for state in states], np.uint8)
+            lanes[ensemble.row[bit]] = np.packbits(values[np.concatenate(drawn)])
     ensemble.put(lanes, experiment.start)
     for step in range(experiment.steps + 1):
         if step:

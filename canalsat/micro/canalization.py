@@ -106,7 +106,8 @@ def schemata(
     """The wildcard and two-symbol schemata of `nodes`, or of every rule, and their measures.
 
     All schemata are counted, and at most `limit` of each kind and transition are listed. Rules
-    are taken as the model declares them, whatever is held.
+    are taken as the model declares them, whatever is held. A multi-valued node has a rule for
+    each threshold, and each threshold that a rule reads is one input.
 
     >>> float(schemata("spn-cell", "wg")["wg"].k_s.upper)
     2.25
@@ -114,10 +115,14 @@ def schemata(
     setting = Setting.of(model, options)
     if limit < 0:
         raise InputError(f"--limit: cannot list {limit} schemata. Give 0 or more.")
-    network = setting.network
-    named = [network.require(n, "NODE") for n in ([nodes] if isinstance(nodes, str) else nodes)]
-    chosen = named or [node for node in network.nodes if node in network.rules]
-    found = survey({node: network.rule(node) for node in chosen}, STAGES, limit, setting.budget)
+    network = setting.network.shown
+    rules = network.by_threshold
+    named = [
+        bit if bit in rules else network.require(bit, "NODE")
+        for bit in network.coding.all_bits([nodes] if isinstance(nodes, str) else nodes)
+    ]
+    chosen = named or [node for node in rules.nodes if node in rules.rules]
+    found = survey({node: rules.rule(node) for node in chosen}, STAGES, limit, setting.budget)
     return Schemata(network=network, nodes=found, named=bool(named), stopped=first_stop(found))
 
 

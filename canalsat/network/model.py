@@ -1,5 +1,6 @@
 """A logical network, with what its pattern file says about it."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -146,6 +147,14 @@ class Network:
         return Network(nodes, rules, holds, patterns, self.name, source=self)
 
     @cached_property
+    def by_threshold(self) -> "Network":
+        """The rules as written, with each threshold as a Boolean node. Not the same dynamics."""
+        if not self.levels:
+            return self
+        nodes, holds = self.coding.all_bits(self.nodes), self.coding.encode(self.holds)
+        return Network(nodes, self.rules, holds, name=self.name)
+
+    @cached_property
     def valid(self) -> Expression:
         """The function of `updates`' nodes that is true where each code is a level."""
         return self.coding.valid(self.shown.free)
@@ -196,6 +205,7 @@ def _checked(coding: Coding, declared: Iterable[str]) -> Coding:
                 f"{node!r} has levels up to {top:,}, and the limit is {MAX_LEVEL}. Merge the "
                 "levels that no rule tells apart."
             )
-    if clash := next((name for name in declared if name in coding.thresholds), None):
-        raise InputError(f"{clash!r} names both a node and a level of another. Rename the node.")
+    for name in declared:
+        if (level := re.fullmatch(r"(.+?)>?=[0-9.]+", name)) and level[1] in coding.levels:
+            raise InputError(f"{name!r} names both a node and a level of another. Rename the node.")
     return coding

@@ -13,8 +13,9 @@ from canalsat.engines.options import Options, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.micro.canalization import Canalization, Stage, first_stop, survey
 from canalsat.network.errors import InputError, OutOfBudgetError
+from canalsat.network.levels.decoding import decoded
 from canalsat.network.model import Network, Pattern
-from canalsat.network.patterns import PatternLike, parse_pattern
+from canalsat.network.patterns import PatternLike, one_level_each, parse_pattern, read_pattern
 from canalsat.network.result import Analysis, figures
 from canalsat.network.text import write_text
 from canalsat.threshold import wiring
@@ -77,10 +78,12 @@ def dcm(
         raise InputError(
             f"{path}: unknown kind of file. End the name in .dot, .graphml, .svg, .png or .pdf."
         )
-    network = setting.network
-    if node is not None:
-        network.require(node, "--node")
+    network, rules = setting.network, setting.network.shown.by_threshold
+    if node is not None and node not in rules:
+        network.shown.require(node, "--node")
     seeds = parse_pattern(network, highlight, "--highlight") if highlight else None
+    if seeds:
+        one_level_each(read_pattern(network, highlight, "--highlight"), "--highlight")
     module = stopped = None
     if seeds is not None:
         module, stopped = run(partial(_module, network, seeds), setting.budget.part(0.5), module)
@@ -98,11 +101,11 @@ def dcm(
         output=path,
         stopped=stopped,
     )
-    wired = [node] if node is not None else [n for n in network.free if n in network.rules]
+    wired = _chosen(start) or [n for n in rules.free if n in rules.rules]
     room = setting.budget.memory // _BYTES_PER_FIBRE
     stage: Stage = "effectiveness" if effective else "symmetry"
     found = survey(
-        {name: network.rule(name) for name in wired}, [stage], room, setting.budget.part(0.8)
+        {name: rules.rule(name) for name in wired}, [stage], room, setting.budget.part(0.8)
     )
     built, stopped = run(partial(_build, start, found, room), setting.budget, None)
     if built is None:
@@ -110,6 +113,7 @@ def dcm(
     if interrupted.is_set():
         raise KeyboardInterrupt
     result = replace(built[0], network=network, stopped=stopped or built[0].stopped)
+    result = decoded(result, network.coding) if network.source else result
     if path and built[1]:
         write_text(path, built[1])
     elif path:
@@ -133,6 +137,11 @@ def effective_graph(
     return result.graph
 
 
+def _chosen(start: Map) -> tuple[str, ...]:
+    """The one node that was asked for, or its thresholds."""
+    return () if start.node is None else start.network.coding.bits(start.node)
+
+
 def _module(network: Network, seeds: Pattern) -> Iterator[Pattern | None]:
     pathways = Pathways(network.updates)
     yield pathways.dcm.pattern(pathways.settle(pathways.dcm.signals(seeds))) | dict(network.holds)
@@ -142,7 +151,7 @@ def _build(
     start: Map, found: Sequence[Canalization], room: int
 ) -> Iterator[tuple[Map, str | None] | None]:
     """The map and its file's text: of the smaller rules first, if all of them will take a while."""
-    two_layers = start.form == "mcculloch-pitts"
+    two_layers, written = start.form == "mcculloch-pitts", start.network.shown.by_threshold
     costs = {
         rule.name: sum(1 + wiring.fibres(s, two_layers) for side in rule.schemata for s in side)
         for rule in found
@@ -153,9 +162,9 @@ def _build(
     for most in (_QUICK_FIBRES, room) if large else (room,):
         rules = [replace(r, stopped="memory") if needs[r.name] > most else r for r in found]
         if start.form == "effective-graph":
-            graph = _effective_graph(start.network, start.node, rules)
+            graph = _effective_graph(written, _chosen(start), rules)
         else:
-            graph = _threshold_network(start.network, start.node, rules, two_layers)
+            graph = _threshold_network(written, _chosen(start), rules, two_layers)
         graph.graph.update(model=start.network.name, form=start.form, version=1)
         if start.seeds is not None and start.module is not None:
             wiring.highlight(graph, start.module, start.seeds)
@@ -165,20 +174,23 @@ def _build(
         yield replace(start, graph=graph, unfinished=unfinished, stopped=stopped), text
 
 
-def _roles(network: Network, node: str | None, found: Sequence[Canalization]) -> dict[str, str]:
+def _roles(
+    network: Network, chosen: Sequence[str], found: Sequence[Canalization]
+) -> dict[str, str]:
     """The nodes to show, each with why it has the incoming edges that it has."""
     roles = {rule.name: "unfinished" if rule.stopped else "rule" for rule in found}
-    shown = network.nodes if node is None else (*network.rule(node).inputs, node)
+    read = (name for node in chosen for name in network.rule(node).inputs)
+    shown = (*read, *chosen) or network.nodes
     return {n: roles.get(n) or ("held" if n in network.holds else "input") for n in shown}
 
 
 def _threshold_network(
-    network: Network, node: str | None, found: Sequence[Canalization], two_layers: bool
+    network: Network, chosen: Sequence[str], found: Sequence[Canalization], two_layers: bool
 ) -> Graph:
     import networkx as nx
 
     graph: Graph = nx.DiGraph()
-    for name, role in _roles(network, node, found).items():
+    for name, role in _roles(network, chosen, found).items():
         for state in (0, 1):
             unit = s_unit(name, state)
             graph.add_node(unit, kind="s-unit", label=name, variable=name, state=state, role=role)
@@ -186,17 +198,19 @@ def _threshold_network(
         for state, side in enumerate(() if rule.stopped else rule.schemata):
             transition = Transition(graph, rule.name, state)
             (transition.mcculloch_pitts if two_layers else transition.canalizing_map)(side)
-    if node is not None:
-        idle = [name for name in nx.isolates(graph) if graph.nodes[name]["variable"] != node]
+    if chosen:
+        idle = [name for name in nx.isolates(graph) if graph.nodes[name]["variable"] not in chosen]
         graph.remove_nodes_from(idle)
     return graph
 
 
-def _effective_graph(network: Network, node: str | None, found: Sequence[Canalization]) -> Graph:
+def _effective_graph(
+    network: Network, chosen: Sequence[str], found: Sequence[Canalization]
+) -> Graph:
     import networkx as nx
 
     graph: Graph = nx.DiGraph()
-    for name, role in _roles(network, node, found).items():
+    for name, role in _roles(network, chosen, found).items():
         graph.add_node(name, kind="node", label=name, role=role)
     for rule in found:
         for name, share in (rule.edge_effectiveness or {}).items():

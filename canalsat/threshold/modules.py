@@ -5,11 +5,11 @@ grown from the modules of the seeds' parts, and only nodes that read from both p
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from itertools import chain
-from operator import and_
+from itertools import accumulate, chain
+from operator import and_, or_
 from typing import ClassVar, NamedTuple, Unpack
 
 from canalsat.engines import progress
@@ -60,9 +60,7 @@ def modules(
     """
     setting = Setting.of(model, options)
     if seeds < 1:
-        raise InputError(
-            f"--seeds: a module needs a setting.seed, so {seeds} is too few. Give 1 or more."
-        )
+        raise InputError(f"--seeds: a module needs a seed, so {seeds} is too few. Give 1 or more.")
     network = setting.network
     start = Modules(network=network, seeds=seeds)
     result, stopped = run(partial(_search, start), setting.budget, start)
@@ -123,22 +121,34 @@ class Pathways:
             return self.spread(seeds, self._offs)[0]
         return self.spread(seeds | self.background, self.readers(seeds))[0]
 
-    def candidates(self, most: int) -> Iterator[list[tuple[Signals, Signals]]]:
-        """For each number of seeds, those that settle more than their parts, with their states."""
-        units = range(2 * len(self.dcm.nodes))
+    def candidates(
+        self, most: int, nodes: Sequence[Sequence[Pattern]]
+    ) -> Iterator[list[tuple[Signals, Signals]]]:
+        """For each number of seeds, those that settle more than their parts, with their states.
+
+        `nodes` has, for each node in order, the ways to hold it.
+        """
+        ways = [[self.dcm.signals(way) for way in node] for node in nodes]
+        every = [seed for node in ways for seed in node]
+        # For each s-unit: all those of its node, and where in `every` the next node begins.
+        places = {
+            unit: (mask, end)
+            for node, end in zip(ways, accumulate(map(len, ways)), strict=True)
+            for mask in [reduce(or_, node)]
+            for unit in members(mask)
+        }
         smaller = {0: _Closure(self.background, 0, self.background)}
         singles: dict[Signals, _Closure] = {}
-        for size in range(1, min(most, len(self.dcm.nodes)) + 1):
+        for size in range(1, min(most, len(nodes)) + 1):
             found, closures = [], {}
             for done, (head, (states, readers, _)) in enumerate(smaller.items()):
                 if not done % 64:
                     progress.report(f"{size} seeds: {done / len(smaller):.0%}")
                 against = self.opposite(head)
                 overridden = self.opposite(states)
-                subsets = [head ^ 1 << unit for unit in members(head)]
+                subsets = {head & ~places[unit][0] for unit in members(head)}
                 own = smaller[head].parts
-                for unit in units[head.bit_length() + 1 & ~1 :]:
-                    seed = 1 << unit
+                for seed in every[places[head.bit_length() - 1][1] if head else 0 :]:
                     seeds = head | seed
                     single = singles.get(seed)
                     # A seed that overrides a settled state undoes what followed from that.
@@ -167,15 +177,19 @@ def _search(start: Modules) -> Iterator[Modules]:
     start = replace(start, background=pattern(background))
     yield start
     kept = _Largest()
-    for size, found in enumerate(pathways.candidates(start.seeds), 1):
+    coding = start.network.coding
+    nodes = [coding.choices(node) for node in start.network.shown.free]
+    for size, found in enumerate(pathways.candidates(start.seeds, nodes), 1):
         for seeds, states in sorted(found, key=lambda entry: -entry[1].bit_count()):
-            kept.offer(seeds, states)
+            kept.offer(seeds, states, size)
         alternatives: dict[Signals, list[Signals]] = defaultdict(list)
         for states, options in kept.seeds.items():
             # Seeds on a loop settle each other, so those are among the module's states.
             alternatives[states & ~reduce(and_, options) & ~background] += options
         listed = [Module(tuple(map(pattern, o)), pattern(s)) for s, o in alternatives.items()]
-        listed.sort(key=lambda module: (len(module.seeds[0]), -len(module.states)))
+        listed.sort(
+            key=lambda m: (len(coding.nodes_of(m.seeds[0])), -len(coding.nodes_of(m.states)))
+        )
         start = replace(start, searched=size, modules=tuple(listed))
         yield start
     yield replace(start, searched=start.seeds)
@@ -191,10 +205,11 @@ class _Largest:
         self.seeds: dict[Signals, list[Signals]] = {}
         self._holders: dict[int, int] = defaultdict(int)
         """For each s-unit, a mask of the modules that have it."""
+        self._sizes: dict[Signals, int] = {}
 
-    def offer(self, seeds: Signals, states: Signals) -> None:
+    def offer(self, seeds: Signals, states: Signals, size: int) -> None:
         if options := self.seeds.get(states):
-            if options[0].bit_count() == seeds.bit_count():
+            if self._sizes[states] == size:
                 options.append(seeds)
             return
         around = -1
@@ -206,4 +221,4 @@ class _Largest:
             return
         for unit in members(states):
             self._holders[unit] |= 1 << len(self.seeds)
-        self.seeds[states] = [seeds]
+        self.seeds[states], self._sizes[states] = [seeds], size

@@ -39,8 +39,9 @@ class Unfolding(Analysis):
         """The first step from which the whole outcome is known for ever."""
         if self.outcome is None:
             return None
-        wanted = self.outcome.items()
-        late = (t + 1 for t, known in enumerate(self.steps) if not wanted <= known.items())
+        encode = self.network.coding.encode
+        wanted = encode(self.outcome).items()
+        late = (t + 1 for t, known in enumerate(self.steps) if not wanted <= encode(known).items())
         return max(late, default=0)
 
 

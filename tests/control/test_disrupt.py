@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import brute
 import pytest
+from brute_levels import LevelCase
 from hypothesis import given, strategies as st
 
 import canalsat
@@ -196,5 +197,18 @@ def test_bad_options(cli, options, message):
 
 
 def test_a_node_that_the_start_leaves_open_cannot_be_disrupted(cli):
-    outcome = cli("disrupt", "spn", "--to", "wild-type", "--from", "wg_4=1", "--node", "hh_2")
+    outcome = cli("disrupt", "spn", "--from", "wg_4=1", "--node", "hh_2")
     assert outcome.status == 2 and "no state to disrupt" in outcome.err
+
+
+def test_open_levels_start_equally_likely():
+    copy = {(level,): int(level == 1) for level in range(3)}
+    network = LevelCase(
+        ["X", "a", "b"], {"a": (["X"], copy)}, {}, tops={"X": 2, "a": 1, "b": 1}
+    ).network
+    for trials, tolerance in (None, 1e-9), (4000, 0.04):
+        [level] = canalsat.disrupt(network, "b=1", "b", noise=0, steps=2, trials=trials).results
+        shares = {outcome.states[0]["X"]: outcome.probability for outcome in level.outcomes}
+        assert shares == pytest.approx(dict.fromkeys(range(3), 1 / 3), abs=tolerance)
+    with pytest.raises(canalsat.InputError, match="X has several levels"):
+        canalsat.disrupt(network, "*=0", "X")

@@ -5,6 +5,7 @@ from collections import Counter
 from canalsat.network.patterns import format_pattern
 from canalsat.threshold.graphs import Map
 from canalsat.views.blocks import Json, Page, Table, Verbatim
+from canalsat.views.canalization.schemata import THRESHOLDS
 from canalsat.views.words import listing, measure, plural
 
 
@@ -28,6 +29,8 @@ def describe(result: Map) -> Page:
             name = "canalizing map" if result.node else "dynamics canalization map"
             fused = plural(kinds["fusion"], "fused fibre")
             page = [f"The {name} of {subject} has {parts}, with {fused}."]
+    if result.network.levels:
+        page.append(THRESHOLDS)
     if result.module is not None:
         page += ["Highlighted, as what the seeds settle:", Verbatim(format_pattern(result.module))]
     if result.unfinished:

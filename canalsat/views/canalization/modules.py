@@ -2,11 +2,11 @@
 
 from itertools import accumulate, zip_longest
 
-from canalsat.network.model import Pattern
+from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import format_pattern
 from canalsat.threshold.modules import Module, Modules
 from canalsat.views.blocks import Json, Page, Table
-from canalsat.views.words import count, listing, plural
+from canalsat.views.words import active, count, listing, plural
 
 _MOST_ROWS = 40
 """For each number of seeds."""
@@ -26,30 +26,35 @@ def describe(result: Modules) -> Page:
         title = f"With {plural(seeds, 'seed')}"
         if len(modules) > _MOST_ROWS:
             title += f": the largest {_MOST_ROWS} of {len(modules):,} (--json lists all)"
-        rows = [row for module in modules[:_MOST_ROWS] for row in _rows(module)]
+        rows = [row for module in modules[:_MOST_ROWS] for row in _rows(module, result.network)]
         page.append(Table(("hold", "settles", "states"), rows, title))
     if result.background:
         page.append("Settled without any seed, and not repeated above:")
-        page += _sides(result.background)
+        page += _sides(result.background, result.network)
     return page
 
 
-def _sides(states: Pattern) -> list[str]:
-    """A line for the nodes that are on and one for those that are off, each cut to fit."""
+def _sides(states: Pattern, network: Network) -> list[str]:
+    """A line each for the nodes that are on, off and at a level, cut to fit."""
     lines = []
-    for word, side in (("on:", 1), ("off:", 0)):
-        if nodes := [node for node, state in states.items() if state == side]:
+    sides: dict[str, list[str]] = {"on:": [], "off:": [], "at:": []}
+    for node, state in states.items():
+        word = "off:" if not state else "at:" if node in network.levels else "on:"
+        sides[word].append(active(network, node, state))
+    for word, nodes in sides.items():
+        if nodes:
             fit = sum(end <= _WIDEST_LIST for end in accumulate(len(node) + 2 for node in nodes))
             lines.append(f"{word} {listing(nodes, max(1, fit))}")
     return lines
 
 
-def _rows(module: Module) -> list[tuple[str, ...]]:
+def _rows(module: Module, network: Network) -> list[tuple[str, ...]]:
     first, *others = map(format_pattern, module.seeds)
     if len(others) > _MOST_ALTERNATIVES:
         others[_MOST_ALTERNATIVES:] = [f"{len(others) - _MOST_ALTERNATIVES:,} more"]
     holds = [first, *(f"  or {seeds}" for seeds in others)]
-    return list(zip_longest(holds, [str(len(module.states))], _sides(module.states), fillvalue=""))
+    sides = _sides(module.states, network)
+    return list(zip_longest(holds, [str(len(module.states))], sides, fillvalue=""))
 
 
 def table(result: Modules) -> Table:

@@ -3,15 +3,21 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import starmap
 
 from canalsat.formats.spreadsheet import Row
 from canalsat.micro.canalization import Canalization, Schemata
 from canalsat.micro.measures import Bounds
 from canalsat.micro.schema import Group, Schema
+from canalsat.network.levels.coding import Coding
 from canalsat.network.patterns import quote
 from canalsat.views.blocks import Json, Page, Table
 from canalsat.views.words import count, listing, measure, plural
 
+THRESHOLDS = (
+    "A multi-valued node has a rule for each threshold: X>=2 is on when X aims at level 2 or "
+    "above. Each threshold that a rule reads counts as one on/off input."
+)
 _TRANSITIONS = ("off", "on")
 _WIDEST_GRID = 16
 """With more inputs than this, a column for each would not fit on a screen."""
@@ -27,13 +33,15 @@ def describe(result: Schemata) -> Page:
         page.append(f"Not finished, with - for what is missing: {listing(unfinished)}.")
     if result.named or len(result.nodes) == 1:
         for node in result.nodes:
-            page += _details(node)
+            page += _details(node, result.network.coding)
         page.append("# is a wildcard. Inputs with the same letter may switch places.")
     else:
         page.append(
             "k_r is input redundancy, k_e effective connectivity and k_s input symmetry; * divides "
             "by k. Counts are to off / to on. Name nodes after the model to see their schemata."
         )
+    if result.network.levels:
+        page.append(THRESHOLDS)
     if result.network.holds:
         page.append("Holds are not applied here: these are the rules as the model declares them.")
     return page
@@ -77,13 +85,14 @@ def _measures(node: Canalization) -> list[str]:
     ]
 
 
-def _details(node: Canalization) -> Page:
+def _details(node: Canalization, coding: Coding) -> Page:
     page: Page = []
     if node.primes:
         plain = [[Schema(prime) for prime in side] for side in node.wildcard_schemata]
-        page += _listed(node, "wildcard", plain, node.primes)
+        page += _listed(node, "wildcard", plain, node.primes, coding)
     if node.schema_counts:
-        page += _listed(node, "two-symbol", [[*side] for side in node.schemata], node.schema_counts)
+        sides = [[*side] for side in node.schemata]
+        page += _listed(node, "two-symbol", sides, node.schema_counts, coding)
     measures = (
         ("k_r", node.k_r, node.k_r_mean),
         ("k_e", node.k_e, node.k_e_mean),
@@ -98,12 +107,16 @@ def _details(node: Canalization) -> Page:
 
 
 def _listed(
-    node: Canalization, kind: str, sides: list[list[Schema]], counts: tuple[int, int]
+    node: Canalization,
+    kind: str,
+    sides: list[list[Schema]],
+    counts: tuple[int, int],
+    coding: Coding,
 ) -> Page:
     grid = node.k <= _WIDEST_GRID
     worded = kind == "two-symbol" or not grid
     rows = [
-        [_TRANSITIONS[state], *_symbols(node, schema) * grid, *[condition(schema)] * worded]
+        [_TRANSITIONS[state], *_symbols(node, schema) * grid, *[condition(schema, coding)] * worded]
         for state, side in enumerate(sides)
         for schema in side
     ]
@@ -123,15 +136,23 @@ def _symbols(node: Canalization, schema: Schema) -> list[str]:
     return [symbols.get(name, "#") for name in node.inputs]
 
 
-def condition(schema: Schema) -> str:
+def condition(schema: Schema, coding: Coding | None = None) -> str:
     """A schema in words: "CIR=0, at least 2 on of {SLP, CIA, wg}"."""
-    literals = [f"{quote(name)}={state}" for name, state in schema.literals.items()]
-    return ", ".join([*literals, *map(_constraint, schema.groups)]) or "always"
+    thresholds = coding.thresholds if coding else {}
 
+    def literal(name: str, state: int) -> str:
+        if name not in thresholds:
+            return f"{quote(name)}={state}"
+        node, level = thresholds[name]
+        return f"{quote(node)}{'>=' if state else '<'}{level}"
 
-def _constraint(group: Group) -> str:
-    counts = [f"{n} {word}" for n, word in ((group.off, "off"), (group.on, "on")) if n]
-    return f"at least {' and '.join(counts)} of {{{', '.join(map(quote, group.nodes))}}}"
+    def constraint(group: Group) -> str:
+        counts = [f"{n} {word}" for n, word in ((group.off, "off"), (group.on, "on")) if n]
+        names = (literal(name, 1) if name in thresholds else quote(name) for name in group.nodes)
+        return f"at least {' and '.join(counts)} of {{{', '.join(names)}}}"
+
+    literals = starmap(literal, schema.literals.items())
+    return ", ".join([*literals, *map(constraint, schema.groups)]) or "always"
 
 
 def schema_json(schema: Schema) -> Json:

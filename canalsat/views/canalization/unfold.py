@@ -1,5 +1,6 @@
 """`unfold` as a table of nodes by steps, and as JSON."""
 
+from canalsat.network.levels.coding import Range, State
 from canalsat.network.patterns import format_pattern
 from canalsat.threshold.unfolding import Unfolding
 from canalsat.views.blocks import Json, Page, Table, Verbatim
@@ -12,7 +13,9 @@ def describe(result: Unfolding) -> Page:
     free, outcome = result.network.free, result.outcome
     if outcome is None:
         return [f"Nothing had repeated by step {len(result.steps) - 1:,}.", *_table(result)]
-    settled = f"Unfolding settles {len(outcome):,} of {plural(len(free), 'free node')}"
+    narrowed = sum(isinstance(state, Range) for state in outcome.values())
+    settled = f"Unfolding settles {len(outcome) - narrowed:,} of {plural(len(free), 'free node')}"
+    settled += f", and narrows the levels of {narrowed:,}," * bool(narrowed)
     page: Page = [f"{settled} by step {result.settles}." if outcome else f"{settled}."]
     page += _table(result)
     if outcome:
@@ -55,8 +58,12 @@ def _table(result: Unfolding) -> Page:
 
 
 def table(result: Unfolding) -> Table:
-    rows = [[n, *(count(known.get(n)) for known in result.steps)] for n in result.network.free]
+    rows = [[n, *(_cell(known.get(n)) for known in result.steps)] for n in result.network.free]
     return Table(["node", *map(str, range(len(result.steps)))], rows)
+
+
+def _cell(state: State | None) -> str:
+    return str(state) if isinstance(state, Range) else count(state)
 
 
 def to_json(result: Unfolding) -> Json:

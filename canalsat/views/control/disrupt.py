@@ -135,8 +135,9 @@ def _method(result: Disruption) -> str:
     else:
         text = f"These are estimates from {plural(trials, 'trial')} at each noise level."
     text += f" A step without noise sets {format_pattern(result.intact)}."
-    if unknown := len(result.network.free) - len(result.start):
-        text += f" --from leaves {plural(unknown, 'node')} open, to start on or off at random."
+    if unknown := [n for n in result.network.free if not isinstance(result.start.get(n), int)]:
+        how = "on or off" if result.network.levels.keys().isdisjoint(unknown) else "at any level"
+        text += f" --from leaves {plural(len(unknown), 'node')} open, to start {how} at random."
     if lifted := [node for node in result.intact if node in result.network.holds]:
         text += f" The hold on {listing(lifted)} is lifted, and outcomes ignore how it ends."
     return text
