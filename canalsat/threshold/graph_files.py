@@ -7,6 +7,7 @@ from canalsat.threshold.wiring import Graph
 
 GRAPH_SUFFIXES = (".dot", ".gv", ".graphml")
 _HIGHLIGHT = "#d55e00"
+_ARROWHEADS = {"positive": "normal", "negative": "tee", "dual": "diamond", "none": "none"}
 
 
 def graph_text(graph: Graph, suffix: str) -> str | None:
@@ -33,6 +34,7 @@ def _dot(graph: Graph) -> Iterator[str]:
             look["arrowhead"] = "none"
         if (share := fibre.get("effectiveness")) is not None:
             look |= {"penwidth": f"{0.5 + 3 * share:.2f}", "style": "solid" if share else "dashed"}
+            look["arrowhead"] = _ARROWHEADS[fibre["sign"]]
         # Graphviz takes `weight` as a whole number that steers the layout.
         data = {key: value for key, value in fibre.items() if key != "weight"}
         yield f"  n{numbers[source]} -> n{numbers[target]} {_attributes(data | look)};"

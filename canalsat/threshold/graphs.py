@@ -12,6 +12,7 @@ from canalsat.engines.budget import interrupted, run
 from canalsat.engines.options import Options, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.micro.canalization import Canalization, Stage, first_stop, survey
+from canalsat.micro.signs import signs
 from canalsat.network.errors import InputError, OutOfBudgetError
 from canalsat.network.levels.decoding import decoded
 from canalsat.network.model import Network, Pattern
@@ -126,7 +127,7 @@ def effective_graph(
     model: ModelLike,
     **options: Unpack[Options],
 ) -> Graph:
-    """The interaction graph, with each edge's effectiveness as its `weight`.
+    """The interaction graph, with each edge's effectiveness as its `weight`, and its `sign`.
 
     >>> effective_graph("spn-cell").edges["nWG", "en"]["weight"]
     0.625
@@ -213,6 +214,8 @@ def _effective_graph(
     for name, role in _roles(network, chosen, found).items():
         graph.add_node(name, kind="node", label=name, role=role)
     for rule in found:
-        for name, share in (rule.edge_effectiveness or {}).items():
-            graph.add_edge(name, rule.name, weight=share, effectiveness=share)
+        if shares := rule.edge_effectiveness:
+            sign = signs(network.rule(rule.name))
+            for name, share in shares.items():
+                graph.add_edge(name, rule.name, weight=share, effectiveness=share, sign=sign[name])
     return graph

@@ -11,7 +11,7 @@ from matplotlib.colors import to_hex
 
 import canalsat
 from canalsat.views.figures.parts.rendering import house_style, render
-from canalsat.views.figures.parts.sheet import INK, PALE, WHITE
+from canalsat.views.figures.parts.sheet import BLUE, INK, PALE, WHITE
 
 NAMES = ["<b>x</b>", 'a"b', "$x$", "=1+1"]
 ODD = {
@@ -88,7 +88,8 @@ def test_names_stay_text(kind):
     tags = {element.tag.rpartition("}")[2] for element in root.iter()}
     assert not tags & {"b", "i", "tspan", "use"}
     words = " ".join(element.text for element in root.findall(".//{*}text"))
-    expected = {"disrupt": NAMES[:1], "map": NAMES[:3], "layers": NAMES[:3]}.get(kind, NAMES)
+    expected = {"disrupt": NAMES[:1], "map": NAMES[:3], "layers": NAMES[:3]}
+    expected = (expected | dict.fromkeys(("mcs", "power"), NAMES[:2])).get(kind, NAMES)
     assert all(name in words for name in [*expected, "$m$ <i>"])
 
 
@@ -172,3 +173,55 @@ def test_start_imports_nothing_heavy():
         "sys.exit(sorted({'matplotlib', 'jinja2', 'pygraphviz'} & set(sys.modules)) or 0)"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_columns_in_which_nothing_happens_are_left_out():
+    network = canalsat.from_rules({"out": "a | b", "a": None, "b": None, "idle": "out"})
+    for result in canalsat.mcs(network, "out=1"), canalsat.power(network, "out=1"):
+        drawn = texts(canalsat.plot(result))
+        assert {"a", "b"} <= set(drawn) and not {"idle", "out"} & set(drawn)
+        assert "Synchronous update. Left out: 2 nodes" in " ".join(drawn)
+    drawn = texts(canalsat.plot(canalsat.attractors("budding-yeast")))
+    assert "Sic1" in drawn and "Cln3" not in drawn
+    assert "Off throughout: Cln3, Swi5" in " ".join(drawn)
+
+
+def test_attractors_are_labelled_by_what_tells_them_apart():
+    network = canalsat.from_rules({"death": "signal", "memory": "memory & !signal", "signal": None})
+    drawn = texts(canalsat.plot(canalsat.attractors(network)))
+    labels = {text.rpartition(" #")[0] for text in drawn if " #" in text}
+    assert labels == {"death on", "memory on", "death, memory off"}
+
+
+@pytest.mark.parametrize(("model", "bars"), [("mammalian-cell-cycle", 2), ("budding-yeast", 0)])
+def test_bars_only_on_a_linear_axis(model, bars):
+    figure = canalsat.plot(canalsat.attractors(model, basins=True))
+    [patch] = [p for p in figure.axes[0].patches if to_hex(p.get_facecolor()) == BLUE]
+    assert sum(len(shape) == 5 for shape in patch.get_path().to_polygons()) == bars
+    assert ("share of initial states (log scale)" in texts(figure)) == (not bars)
+
+
+def test_a_curve_goes_through_the_probabilities():
+    result = canalsat.disrupt("spn", "initial", "hh_2", noise=[0, 0.15, 1])
+    figure = canalsat.plot(result)
+    ticks = {
+        t.get_text(): t.get_position()[1] for t in figure.axes[0].texts if t.get_position()[0] < 0
+    }
+    lines = [p for p in figure.axes[0].patches if not p.get_facecolor()[3]]
+    [curve] = [p for p in lines if to_hex(p.get_edgecolor()) == BLUE]
+    start, middle, end = curve.get_path().vertices[:3, 1]
+    assert "broad-stripe" in texts(figure)
+    assert start - end == pytest.approx(ticks["0"] - ticks["1"])
+    expected = {outcome.name: outcome.probability for outcome in result.results[1].outcomes}
+    assert (start - middle) / (start - end) == pytest.approx(expected["broad-stripe"])
+
+
+@pytest.mark.parametrize("padding", [0, 12])
+def test_the_effective_graph_has_signs(padding):
+    wide = "".join(f" & p{number}" for number in range(padding))
+    network = canalsat.from_rules({"x": f"up & !down & (a & !b | !a & b) & (idle | !idle){wide}"})
+    result = canalsat.dcm(network, effective=True)
+    found = [result.graph.edges[name, "x"]["sign"] for name in ("up", "down", "a", "idle")]
+    assert found == ["positive", "negative", "dual", "none"]
+    key = {"activates", "inhibits", "does both", "never matters"}
+    assert key <= set(texts(canalsat.plot(result)))

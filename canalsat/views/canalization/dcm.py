@@ -49,8 +49,10 @@ def table(result: Map) -> Table:
     edges = result.graph.edges(data=True)
     if result.form != "effective-graph":
         return Table(("from", "to"), [(source, target) for source, target, _ in edges])
-    rows = [(source, target, measure(edge["weight"])) for source, target, edge in edges]
-    return Table(("from", "to", "effectiveness"), rows)
+    rows = [
+        (source, target, measure(edge["weight"]), edge["sign"]) for source, target, edge in edges
+    ]
+    return Table(("from", "to", "effectiveness", "sign"), rows)
 
 
 def to_json(result: Map) -> Json:

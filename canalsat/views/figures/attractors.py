@@ -1,85 +1,144 @@
-"""Attractors, and the sizes of their basins."""
+"""Attractors, what tells them apart, and the shares of the states that end in each."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from matplotlib.figure import Figure
 
 from canalsat.dynamics.attractors import Landscape
-from canalsat.dynamics.fates import Attractor
-from canalsat.views.figures.parts.cells import Cell, known
-from canalsat.views.figures.parts.sheet import BLUE, GREY, Pen, Sheet, box, label, subject, widest
-from canalsat.views.figures.parts.states import Configuration, capacity, draw_states
-from canalsat.views.words import percent, plural
+from canalsat.dynamics.fates import Attractor, Profile
+from canalsat.dynamics.phenotypes.markers import keeps_its_state, read_outs
+from canalsat.network.model import Network
+from canalsat.views.dynamics.fates import WORDS, telling, varying
+from canalsat.views.figures.parts.cells import UNKNOWN, Cell, draw_key, known
+from canalsat.views.figures.parts.charts import Share, draw_shares
+from canalsat.views.figures.parts.labels import attractor_labels
+from canalsat.views.figures.parts.sheet import Sheet, label, subject, widest
+from canalsat.views.figures.parts.states import (
+    Configuration,
+    capacity,
+    draw_matrix,
+    draw_states,
+    grid_of,
+    is_tall,
+)
+from canalsat.views.words import at_least, capital, count, listing, plural
 
-_AXIS = 260
 _PITCH = 13
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_COLUMNS, _MOST_COLUMNS = 26, 56
+_NAMED_IN_A_NOTE = 8
+_SHARES = "share of initial states"
 
 
 def draw(result: Landscape) -> Figure:
-    sheet, room = Sheet(), capacity(result.network)
-    shown = {
-        _title(n, attractor): attractor for n, attractor in enumerate(result.attractors[:room])
-    }
-    if not shown:
+    sheet = Sheet()
+    shown = result.attractors[: capacity(result.network)]
+    if shown:
+        _attractors(sheet, result, shown)
+    else:
         sheet.text(0, 0, "No attractor is listed.")
-    elif len(shown) < result.count:
-        at_least = "" if result.complete else "at least "
-        sheet.note(f"Of {at_least}{result.count:,} attractors, the first {len(shown)} are drawn.")
-    basins = {title: attractor.basin for title, attractor in shown.items() if attractor.basin}
-    if basins:
-        _basins(sheet, basins, result.space)
-    if result.basins_asked and len(basins) < len(shown):
-        sheet.note(f"Not counted: {plural(len(shown) - len(basins), 'basin')}.")
-    rows = _rows(shown, each_state=sum(len(a.states) for a in shown.values()) <= room)
-    draw_states(sheet, sheet.bottom + 16 * bool(basins), result.network, rows)
-    what = "Attractors and basins" if basins else "Attractors"
+    if 0 < len(shown) < result.count:
+        total = count(result.count) if result.complete else f"at least {at_least(result.count)}"
+        sheet.note(f"Of {total} attractors, the first {len(shown)} are drawn.")
+    counted = sum(attractor.basin is not None for attractor in shown)
+    if result.basins_asked and counted < len(shown):
+        sheet.note(f"Not counted: {plural(len(shown) - counted, 'basin')}.")
+    what = "Attractors and basins" if counted else "Attractors"
     return sheet.finish(f"{what} of {subject(result)}", result)
 
 
-def _title(index: int, attractor: Attractor) -> str:
-    return f"{index + 1}" + (f": {label(attractor.name)}" if attractor.name else "")
+def _attractors(sheet: Sheet, result: Landscape, shown: Sequence[Attractor]) -> None:
+    """The shares stand beside the rows where the states fit one matrix, and else above them."""
+    network = result.network
+    inputs = [node for node in network.free if keeps_its_state(network, node)]
+    each_state = sum(len(attractor.states) for attractor in shown) <= capacity(network)
+    groups = [] if grid_of(network) else _columns(sheet, network, shown, inputs, each_state)
+    nodes = [node for group in groups for node in group]
+    one_matrix = not grid_of(network) and not is_tall(nodes) and len(nodes) <= _MOST_COLUMNS
+    words = attractor_labels(shown, read_outs(network), inputs if one_matrix else ())
+    titles = [_title(*each) for each in zip(words, shown, range(1, len(shown) + 1), strict=True)]
+    blocks = [_rows(title, each, each_state) for title, each in zip(titles, shown, strict=True)]
+    rows = [row for block in blocks for row in block]
+    if one_matrix:
+        heights = draw_matrix(sheet, 0, groups, rows)
+        firsts = [heights[rows.index(block[0])] for block in blocks]
+        _basins(sheet, sheet.right + 22, firsts, result)
+        draw_key(sheet, (cells.get(n, UNKNOWN) for _, cells in rows for n in nodes), "not finished")
+        return
+    if any(attractor.basin is not None for attractor in shown):
+        heights, left = [row * _PITCH for row in range(len(shown))], widest(titles)
+        for y, title in zip(heights, titles, strict=True):
+            sheet.text(left, y, title, "right")
+        _basins(sheet, left + 10, heights, result)
+    draw_states(sheet, sheet.bottom and sheet.bottom + 16, network, rows, "not finished", nodes)
 
 
-def _rows(shown: Mapping[str, Attractor], each_state: bool) -> Sequence[Configuration]:
-    rows = []
-    for title, attractor in shown.items():
-        period, states = len(attractor.states), attractor.states
-        if period > 1 and each_state:
-            rows += [
-                Configuration(f"{title}, state {n} of {period}", {x: known(s[x]) for x in s})
-                for n, s in enumerate(states, 1)
-            ]
-        else:
-            cells = {
-                node: known(first) if all(s[node] == first for s in states) else Cell("cycling")
-                for node, first in states[0].items()
-            }
-            rows.append(Configuration(title + f", period {period:,}" * (period > 1), cells))
-    return rows
+def _basins(sheet: Sheet, left: float, heights: Sequence[float], result: Landscape) -> None:
+    shares = [
+        Share(y, Fraction(each.basin, result.space))
+        for y, each in zip(heights, result.attractors, strict=False)
+        if each.basin is not None
+    ]
+    if shares:
+        draw_shares(sheet, left, shares, _SHARES)
+    if any(share.possible for share in shares):
+        sheet.note("Dark: the states that can end nowhere else. Light: those that can end there.")
 
 
-def _basins(sheet: Sheet, basins: Mapping[str, int], space: int) -> None:
-    """Bars on a logarithmic axis, since basins differ by many orders of magnitude."""
-    logarithms = {title: math.log10(size) for title, size in basins.items()}
-    low, high = math.ceil(min(logarithms.values())) - 1, math.ceil(max(logarithms.values()))
-    low = max(low, 0)
-    stride = max(1, math.ceil((high - low) / 7))
-    high = low + stride * max(1, math.ceil((high - low) / stride))
-    left, bottom = widest(basins) + 5, len(basins) * _PITCH
+def _title(words: str, attractor: Attractor, number: int) -> str:
+    period, size = attractor.period, attractor.size
+    extent = f"period {period:,}" if period else f"{count(size)} states"
+    text = ", ".join(filter(None, (words, extent * (size not in (None, 1)))))
+    return f"{text} #{number}".lstrip()
 
-    def x_of(logarithm: float) -> float:
-        return left + _AXIS * (logarithm - low) / (high - low)
 
-    for power in range(low, high + 1, stride):
-        sheet.line([(x_of(power), 0), (x_of(power), bottom + 3)])
-        tick = f"10{str(power).translate(_SUPERSCRIPTS)}" if power else "1"
-        sheet.text(x_of(power), bottom + 10, tick, "center", colour=GREY)
-    for row, (title, size) in enumerate(basins.items()):
-        y = (row + 0.5) * _PITCH
-        sheet.text(left - 5, y, title, "right")
-        sheet.shape(box(left - 1, y - 4, x_of(logarithms[title]), y + 4), Pen(BLUE))
-        sheet.text(left + _AXIS + 8, y, percent(Fraction(size, space)))
-    sheet.text(left + _AXIS / 2, bottom + 23, "states in the basin (logarithmic)", "center")
+def _rows(title: str, attractor: Attractor, each_state: bool) -> list[Configuration]:
+    if not (each_state and attractor.states[1:]):
+        return [Configuration(title, _cells(attractor.profile))]
+    return [
+        Configuration(f"step {step}" if step else title, _cells(state))
+        for step, state in enumerate(attractor.states)
+    ]
+
+
+def _cells(profile: Profile) -> dict[str, Cell]:
+    return {n: Cell("cycling") if state is None else known(state) for n, state in profile.items()}
+
+
+def _columns(
+    sheet: Sheet,
+    network: Network,
+    shown: Sequence[Attractor],
+    inputs: Sequence[str],
+    each_state: bool,
+) -> list[list[str]]:
+    """Inputs, read-outs and other nodes, without those in which nothing happens."""
+    profiles = [attractor.profile for attractor in shown if attractor.profile]
+    moving = set(varying(profiles))
+    if profiles and (each_state or not moving):
+        moving |= {node for node, state in profiles[0].items() if state is None}
+    nodes = [node for node in network.free if node in moving] or list(network.free)
+    for state, word in WORDS.items() if moving else ():
+        if alike := [label(n) for n, s in profiles[0].items() if s == state and n not in moving]:
+            sheet.note(f"{capital(word)} throughout: {listing(alike, _NAMED_IN_A_NOTE)}.")
+    outputs = set(read_outs(network))
+    if len(nodes) > _COLUMNS and profiles[1:]:
+        kept = _telling_first(nodes, profiles, {*inputs, *outputs})
+        if len(kept) < len(nodes):
+            sheet.note(
+                f"Of {len(nodes):,} nodes that vary, {len(kept)} are drawn: the inputs, the "
+                "read-outs, and others that tell the attractors apart."
+            )
+        nodes = [node for node in nodes if node in kept]
+    groups = [n for n in nodes if n in inputs], [n for n in nodes if n in outputs]
+    return [*groups, [node for node in nodes if node not in inputs and node not in outputs]]
+
+
+def _telling_first(nodes: Sequence[str], profiles: Sequence[Profile], first: set[str]) -> set[str]:
+    """While there is room, further nodes whose columns repeat none of those before."""
+    kept = set(telling(profiles, first))
+    columns = {node: tuple(profile[node] for profile in profiles) for node in nodes}
+    for node in nodes:
+        if len(kept) < _COLUMNS and columns[node] not in map(columns.get, kept):
+            kept.add(node)
+    return kept

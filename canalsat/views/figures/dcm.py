@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
@@ -15,12 +15,14 @@ from canalsat.threshold.graphs import Map
 from canalsat.views.figures.parts.excerpts import excerpt
 from canalsat.views.figures.parts.layout import Edge, Layout, Route, lay_out
 from canalsat.views.figures.parts.sheet import (
+    BLUE,
     BLUSH,
     GREY,
     INK,
     PAGE_WIDTH,
     PALE,
     RED,
+    RULE,
     WHITE,
     Pen,
     Point,
@@ -40,6 +42,7 @@ _HALO = 2.5
 _LEADING = 9.6
 _LONGEST_LINE = 18
 _MOST_LOOSE = 200
+_SIGNS = {"positive": "activates", "negative": "inhibits", "dual": "does both"}
 
 
 @dataclass(frozen=True)
@@ -57,12 +60,15 @@ def draw(result: Map) -> Figure:
     parts, remark = excerpt(result)
     panels = [_panel(result, edges, bool(remark), len(parts) > 1) for edges in parts]
     layouts = [_lay_out(panel) for panel in panels]
+    signs = {edge: about.get("sign", "positive") for edge, about in result.graph.edges.items()}
     corners = flow([layout.size for layout in layouts], 26, 1.4 * PAGE_WIDTH)
     for panel, layout, (left, top) in zip(panels, layouts, corners, strict=True):
         for name, (x, y) in layout.centres.items():
             _unit(sheet, (left + x, top + y), panel.units[name])
         for edge, route in layout.routes.items():
-            _fibre(sheet, route.moved(left, top), panel.pens[edge])
+            _fibre(sheet, route.moved(left, top), panel.pens[edge], signs.get(edge, "positive"))
+    if result.form == "effective-graph":
+        _edge_key(sheet, {signs[edge] for edges in parts for edge in edges})
     _key(sheet, result, [unit for panel in panels for unit in panel.units.values()])
     if any(panel.relayed for panel in panels):
         sheet.note("A fibre straight from one state to another is a schema of one enput.")
@@ -177,36 +183,53 @@ def _unit(sheet: Sheet, at: Point, unit: Unit) -> None:
 
 def _pen(fibre: Mapping[str, Any]) -> Pen:
     if (share := fibre.get("effectiveness")) is not None:
-        return _effective_pen(share)
+        return _effective_pen(share, fibre["sign"])
     return Pen(stroke=RED, width=1.5) if fibre.get("highlighted") else Pen(stroke=GREY, layer=1)
 
 
-def _effective_pen(share: float) -> Pen:
-    if not share:
-        return Pen(stroke=RED, dashed=True)
-    grey = round(170 - 130 * share)
-    return Pen(stroke="#" + f"{grey:02x}" * 3, width=round(0.3 + 1.9 * share, 1), layer=1)
+def _effective_pen(share: float, sign: str = "positive") -> Pen:
+    if sign == "none":
+        return Pen(stroke=RULE, dashed=True, layer=1)
+    colour = {"positive": GREY, "negative": RED, "dual": BLUE}[sign]
+    return Pen(stroke=colour, width=round(0.3 + 1.9 * share, 1), layer=1)
 
 
-def _fibre(sheet: Sheet, route: Route, pen: Pen) -> None:
+def _fibre(sheet: Sheet, route: Route, pen: Pen, sign: str = "positive") -> None:
+    """It ends in an arrow, in a bar if its sign is negative, and in a dot if dual."""
     sheet.shape(Path(route.curve, [Path.MOVETO] + [Path.CURVE4] * (len(route.curve) - 1)), pen)
-    if route.tip:
-        (x, y), (tip_x, tip_y) = route.curve[-1], route.tip
-        spread = (1.4 + 0.7 * pen.width) / (math.dist((x, y), route.tip) or 1)
-        dx, dy = (tip_y - y) * spread, (x - tip_x) * spread
-        head = polygon(route.tip, (x + dx, y + dy), (x - dx, y - dy))
+    if not route.tip or sign == "none":
+        return
+    (x, y), (tip_x, tip_y) = route.curve[-1], route.tip
+    spread = (1.4 + 0.7 * pen.width) / (math.dist((x, y), route.tip) or 1)
+    dx, dy = (tip_y - y) * spread, (x - tip_x) * spread
+    mid_x, mid_y = (x + tip_x) / 2, (y + tip_y) / 2
+    if sign == "negative":
+        sheet.shape(Path([(x, y), (mid_x, mid_y)]), pen)
+        bar = [(mid_x + side * dx, mid_y + side * dy) for side in (-1.6, 1.6)]
+        sheet.shape(Path(bar), pen._replace(width=max(pen.width, 1.2)))
+    else:
+        arrow = polygon(route.tip, (x + dx, y + dy), (x - dx, y - dy))
+        head = arrow if sign == "positive" else circle(mid_x, mid_y, 2.6)
         sheet.shape(head, Pen(pen.stroke, layer=pen.layer))
+
+
+def _edge_key(sheet: Sheet, used: Collection[str]) -> None:
+    kinds = [(0.5, sign, word) for sign, word in _SIGNS.items() if sign in used]
+    kinds += [(0, "none", "never matters")] * ("none" in used)
+    widths = [(share, "positive", f"{share:g}") for share in (1, 0.5, 0.1)]
+    for heading, samples in (("sign:", kinds), ("effectiveness:", widths)) if used else ():
+        y = sheet.bottom + (20 if samples is kinds else 9)
+        sheet.text(sheet.left, y, heading)
+        x = sheet.left + 62
+        for share, sign, word in samples:
+            line = [(x, y), (x, y), (x + 20, y), (x + 20, y)]
+            _fibre(sheet, Route(line, (x + 25, y)), _effective_pen(share, sign), sign)
+            x += max(sheet.text(x + 29, y, word), 38) + 42
 
 
 def _key(sheet: Sheet, result: Map, units: Sequence[Unit]) -> None:
     x, y = sheet.left, sheet.bottom + 22
-    if result.form == "effective-graph":
-        x += sheet.text(x, y, "effectiveness:") + 10
-        for share in (1, 0.5, 0.1, 0):
-            line = [(x, y), (x, y), (x + 20, y), (x + 20, y)]
-            _fibre(sheet, Route(line, (x + 25, y)), _effective_pen(share))
-            x += sheet.text(x + 29, y, f"{share:g}") + 42
-    else:
+    if result.form != "effective-graph":
         samples: list[tuple[Unit, str]] = [
             ({"kind": "s-unit", "label": "x", "state": 1}, "x is on"),
             ({"kind": "s-unit", "label": "x", "state": 0}, "x is off"),

@@ -1,19 +1,18 @@
-"""Disruption: the chance of each outcome at each noise level."""
+"""Disruption: the chance of each outcome as the noise grows."""
 
-from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
 from matplotlib.figure import Figure
 
 from canalsat.control.disrupt import Disruption
+from canalsat.dynamics.phenotypes.markers import read_outs
+from canalsat.dynamics.statistics import wilson_interval
 from canalsat.views.control.disrupt import labels
-from canalsat.views.figures.parts.bubbles import PITCH, draw_bubble, draw_scale
-from canalsat.views.figures.parts.sheet import RULE, Pen, Sheet, box, label, subject, widest
+from canalsat.views.figures.parts.charts import MOST_CURVES, Curve, draw_curves
+from canalsat.views.figures.parts.labels import attractor_labels
+from canalsat.views.figures.parts.sheet import Sheet, label, subject
 from canalsat.views.words import listing, plural
-
-_MOST_OUTCOMES = 12
-_MOST_LEVELS = 30
-_ALMOST = 1 - 1e-9
 
 
 def draw(result: Disruption) -> Figure:
@@ -32,38 +31,32 @@ def draw(result: Disruption) -> Figure:
 
 
 def _chart(sheet: Sheet, result: Disruption) -> None:
-    named = labels(result)
-    rows = {number: row for row, number in enumerate(list(named)[:_MOST_OUTCOMES])}
-    names = [label(named[number]) for number in rows]
-    if others := len(named) - len(rows):
-        names.append(plural(others, "other"))
-    levels = sorted(result.results, key=lambda level: level.noise)
-    if len(levels) > _MOST_LEVELS:
-        sheet.note(f"Of {len(levels):,} noise levels, {_MOST_LEVELS} are drawn.")
-        last = len(levels) - 1
-        levels = [levels[place * last // (_MOST_LEVELS - 1)] for place in range(_MOST_LEVELS)]
-    ticks = [f"{level.noise:g}" for level in levels]
-    left, pitch, bottom = widest(names) + 5, max(PITCH, widest(ticks) + 6), len(names) * PITCH
-    sheet.shape(box(left, 0, left + len(levels) * pitch, bottom), Pen(stroke=RULE))
-    for row, name in enumerate(names):
-        sheet.text(left - 5, (row + 0.5) * PITCH, name, "right")
-    for column, (level, tick) in enumerate(zip(levels, ticks, strict=True)):
-        shares: dict[int, float] = defaultdict(float)
-        for outcome in level.outcomes:
-            shares[rows.get(outcome.number, len(rows))] += outcome.probability
-        x = left + (column + 0.5) * pitch
-        sheet.text(x, bottom + 8, tick, "center")
-        # A float rounds to 1 beside faint rivals, and only certainty gets the mark for it.
-        for row in range(len(names)):
-            share = 1 if shares.keys() == {row} else min(shares.get(row, 0), _ALMOST)
-            draw_bubble(sheet, x, (row + 0.5) * PITCH, share)
-    sheet.text(left + len(levels) * pitch / 2, bottom + 22, "noise ζ", "center", size=9)
-    trials = levels[0].trials
-    draw_scale(sheet, "probability" if trials is None else "estimated probability")
+    trials = result.results[0].trials
+    what = "probability" if trials is None else "estimated probability"
+    draw_curves(sheet, list(_curves(result)), "noise ζ", what)
     sheet.note(f"Noise lasts from step 0 to step {result.steps:,}.")
     if trials is not None:
-        margin = 0.98 / trials**0.5
-        sheet.note(
-            f"Estimates from {plural(trials, 'trial')} a level, each within {min(margin, 1):.2g} "
-            "with 95% confidence."
-        )
+        sheet.note(f"Estimates from {plural(trials, 'trial')} a level, with 95% intervals.")
+
+
+def _curves(result: Disruption) -> Iterator[Curve]:
+    """The likeliest outcomes, and the others as one."""
+    named = labels(result)
+    shown = list(named)[: MOST_CURVES - (len(named) > MOST_CURVES)]
+    levels = sorted(result.results, key=lambda level: level.noise)
+    ends = {outcome.number: outcome.attractor for level in levels for outcome in level.outcomes}
+    words = attractor_labels([ends[number] for number in shown], read_outs(result.network))
+    curves: dict[tuple[int, ...], str] = {
+        (n,): w if w and words.count(w) == 1 else f"{label(named[n])} ({w})".removesuffix(" ()")
+        for n, w in zip(shown, words, strict=True)
+    }
+    if others := tuple(named)[len(shown) :]:
+        curves[others] = f"{len(others):,} others"
+    for numbers, name in curves.items():
+        chosen = set(numbers)
+        shares = [
+            sum(o.probability for o in level.outcomes if o.number in chosen) for level in levels
+        ]
+        pairs = list(zip(levels, shares, strict=True))
+        intervals = [wilson_interval(min(p, 1), level.trials) for level, p in pairs if level.trials]
+        yield Curve(name, [(level.noise, share) for level, share in pairs], intervals)

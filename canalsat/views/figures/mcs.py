@@ -5,8 +5,9 @@ from decimal import Decimal
 
 from matplotlib.figure import Figure
 
+from canalsat.control.configurations.family import Selection
 from canalsat.control.mcs import MinimalConfigurations
-from canalsat.views.control.mcs import subject as selected
+from canalsat.network.patterns import format_pattern
 from canalsat.views.figures.parts.cells import cells_of
 from canalsat.views.figures.parts.sheet import (
     BLUE,
@@ -19,7 +20,7 @@ from canalsat.views.figures.parts.sheet import (
     widest,
 )
 from canalsat.views.figures.parts.states import Configuration, capacity, draw_states
-from canalsat.views.words import enputs, plural
+from canalsat.views.words import enputs, plural, shorten
 
 _HEIGHT = 70
 _MOST_BARS = 30
@@ -50,8 +51,19 @@ def draw(result: MinimalConfigurations) -> Figure:
         sheet.note("A search found these, and there may be others.")
         if result.search.method == "paper":
             sheet.note("They are minimal for unfolding only.")
-    of = selected(result.target, result.selection)
-    return sheet.finish(f"{kind.capitalize()} of {of} in {subject(result)}", result)
+    note_selection(sheet, result.selection)
+    of = f"{shorten(result.target)} in {subject(result)}"
+    return sheet.finish(f"{kind.capitalize()} of {of}", result)
+
+
+def note_selection(sheet: Sheet, selection: Selection) -> None:
+    """Say which MCs the figure is about, if not all."""
+    limits = ["that fit a state of the given trajectory"] * (selection.through is not None)
+    if selection.compatible:
+        limits.append(f"that agree with {shorten(format_pattern(selection.compatible))}")
+    if selection.narrows:
+        which = f"{'smallest ' * selection.smallest}minimal configurations {' and '.join(limits)}"
+        sheet.note(f"Only the {which.rstrip()} are counted.")
 
 
 def _count(count: int) -> str:

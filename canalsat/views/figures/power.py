@@ -6,7 +6,7 @@ from canalsat.control.power import Power
 from canalsat.micro.schema import Schema
 from canalsat.network.model import Grid
 from canalsat.views.canalization.schemata import condition
-from canalsat.views.control.mcs import subject as selected
+from canalsat.views.figures.mcs import note_selection
 from canalsat.views.figures.parts.bubbles import PITCH, draw_bubble, draw_scale
 from canalsat.views.figures.parts.sheet import (
     GREY,
@@ -20,8 +20,8 @@ from canalsat.views.figures.parts.sheet import (
     widest,
     wrap,
 )
-from canalsat.views.figures.parts.states import bands, column_heads, grid_of
-from canalsat.views.words import plural
+from canalsat.views.figures.parts.states import bands, column_heads, grid_of, used_columns
+from canalsat.views.words import plural, shorten
 
 _RANKED_IN_A_COLUMN = 20
 _MOST_GROUPS = 6
@@ -41,11 +41,15 @@ def draw(result: Power) -> Figure:
         draw_scale(sheet, "power")
         if not result.exact:
             sheet.note("? was not finished.")
-    of = selected(result.target, result.selection)
+    note_selection(sheet, result.selection)
+    of = shorten(result.target)
     return sheet.finish(f"Enput power over {of} in {subject(result)}", result)
 
 
 def _on_grid(sheet: Sheet, result: Power, grid: Grid) -> None:
+    free = result.network.free
+    used = {node for node in free for state in (0, 1) if result.power.get((node, state)) != 0}
+    grid = used_columns(sheet, grid, used, "no power")
     left = widest(map(label, grid.rows), bold=True) + 26
     top = column_heads(sheet, left, 0, grid.columns, PITCH) + 1
     for name, row in zip(grid.rows, grid.nodes, strict=True):
@@ -59,16 +63,14 @@ def _on_grid(sheet: Sheet, result: Power, grid: Grid) -> None:
                     x = left + (column + 0.5) * PITCH
                     draw_bubble(sheet, x, y, result.power.get((node, state)))
         top += 2 * PITCH + 5
-    if result.network.holds:
+    if any(node in result.network.holds for row in grid.nodes for node in row):
         sheet.note("Held nodes are left blank.")
 
 
 def _ranked(sheet: Sheet, result: Power) -> None:
     free = result.network.free
     best = {node: max(result.power.get((node, state), 0) for state in (0, 1)) for node in free}
-    ranked = sorted(free, key=lambda node: -best[node])
-    if len(ranked) > _RANKED_IN_A_COLUMN:
-        ranked = [node for node in ranked if best[node]]
+    ranked = sorted(filter(best.get, free), key=lambda node: -best[node])
     columns = max(2, int(PAGE_WIDTH // (widest(map(label, ranked)) + 2 * PITCH + 25)))
     shown = ranked[: columns * _RANKED_IN_A_COLUMN]
     left = 0.0

@@ -11,6 +11,7 @@ from canalsat.views.figures.parts.states import Configuration, capacity, draw_st
 def draw(result: Unfolding) -> Figure:
     sheet, count, room = Sheet(), len(result.steps), capacity(result.network)
     steps = list(range(count))
+    sheet.note("Synchronous update.")
     if count > room:
         steps[room // 2 : -room // 2] = []
         sheet.note(f"Steps {room // 2} to {steps[room // 2] - 1:,} are left out.")
@@ -20,5 +21,8 @@ def draw(result: Unfolding) -> Figure:
         Configuration(f"step {t:,}", {n: known(state) for n, state in result.steps[t].items()})
         for t in steps
     ]
-    draw_states(sheet, 0, result.network, rows)
+    # In the order in which they become known, the nodes show how far the pattern has spread.
+    nodes = dict.fromkeys((*(node for step in result.steps for node in step), *result.network.free))
+    free = [node for node in nodes if node not in result.network.holds]
+    draw_states(sheet, 0, result.network, rows, nodes=free)
     return sheet.finish(f"Unfolding of a partial configuration in {subject(result)}", result)

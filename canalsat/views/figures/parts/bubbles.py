@@ -1,4 +1,4 @@
-"""A share from 0 to 1 as a dot of that area, as the paper draws power and disruption."""
+"""A share from 0 to 1 as a dot of that area, as the paper draws power."""
 
 from fractions import Fraction
 

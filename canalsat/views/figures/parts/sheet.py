@@ -17,9 +17,9 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
-from canalsat.network.result import Analysis
+from canalsat.network.result import Analysis, DynamicAnalysis
 from canalsat.views.figures.parts.rendering import render
-from canalsat.views.words import listing, shorten
+from canalsat.views.words import capital, listing, shorten
 
 Point: TypeAlias = tuple[float, float]
 Align: TypeAlias = Literal["left", "center", "right"]
@@ -29,7 +29,7 @@ BLUE, RED, BLUSH = "#0072b2", "#d55e00", "#fde3cf"
 SIZE = 8.0
 LINE = 11.0
 PAGE_WIDTH = 640
-LONGEST_UPRIGHT = 80
+LONGEST_UPRIGHT = 100
 """Names longer than this go beside rows, not over columns."""
 _FONT = "DejaVu Sans"
 _MARGIN = 12
@@ -172,6 +172,8 @@ class Sheet:
 
     def finish(self, title: str, result: Analysis, holds: bool = True) -> Figure:
         """Put the title above and the caption below, and cut the page to size."""
+        if isinstance(result, DynamicAnalysis):
+            self._notes.insert(0, f"{capital(result.update)} update.")
         if holds and result.network.holds:
             held = (f"{label(node)}={state}" for node, state in result.network.holds.items())
             self.note(f"Held: {listing(held, 8)}.")

@@ -1,6 +1,8 @@
 """Several configurations of one network: as panels on the model's grid, or else as a matrix."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from canalsat.network.model import Grid, Network
@@ -15,7 +17,7 @@ from canalsat.views.figures.parts.sheet import (
     widest,
     wrap,
 )
-from canalsat.views.words import plural
+from canalsat.views.words import listing, plural
 
 MOST_ROWS = 32
 _MOST_PANELS = 24
@@ -67,64 +69,97 @@ def draw_states(
     network: Network,
     configurations: Sequence[Configuration],
     unknown: str = "unknown",
+    nodes: Sequence[str] | None = None,
 ) -> None:
-    """Draw them from `top` down, with the key to their symbols."""
+    """Draw them from `top` down, with the key to their symbols.
+
+    Off the grid, the columns are `nodes`, by default the free ones, less any that stay unknown.
+    """
     if not configurations:
         return
     holds = {node: held(state) for node, state in network.holds.items()}
     if grid := grid_of(network):
         full = [Configuration(title, {**holds, **cells}) for title, cells in configurations]
+        grid = used_columns(sheet, grid, {node for _, cells in full for node in cells}, "no state")
         nodes = [node for row in grid.nodes for node in row if node is not None]
         _panels(sheet, top, grid, full)
     else:
         full = list(configurations)
-        names = widest(map(label, network.free))
-        stride = names + 5 + len(full) * PITCH + _GAP
-        tall = names > LONGEST_UPRIGHT
+        nodes = _ever_known(sheet, network.free if nodes is None else nodes, full)
+        stride = widest(map(label, nodes)) + 5 + len(full) * PITCH + _GAP
+        tall = is_tall(nodes)
         room = _TALL_BAND * max(1, int(1.3 * PAGE_WIDTH // stride)) if tall else _BAND * _BANDS
-        nodes = _informative(sheet, network, full, room)
+        nodes = _most_varied(sheet, nodes, full, room)
         (_columns if tall else _rows)(sheet, top, nodes, full)
     draw_key(sheet, (cells.get(node, UNKNOWN) for _, cells in full for node in nodes), unknown)
 
 
-def _informative(
-    sheet: Sheet, network: Network, configurations: Sequence[Configuration], room: int
+def is_tall(nodes: Sequence[str]) -> bool:
+    """Whether their names are too long to stand over columns."""
+    return widest(map(label, nodes)) > LONGEST_UPRIGHT
+
+
+def used_columns(sheet: Sheet, grid: Grid, used: Collection[str], lacking: str) -> Grid:
+    """The grid without the columns in which no node is `used`."""
+    columns = zip(*grid.nodes, strict=True)
+    kept = [any(node in used for node in column) for column in columns]
+    if all(kept) or not any(kept):
+        return grid
+    idle = (label(name) for name, keep in zip(grid.columns, kept, strict=True) if not keep)
+    sheet.note(f"Left out, with {lacking} anywhere: {listing(idle)}.")
+    nodes = tuple(tuple(compress(row, kept)) for row in grid.nodes)
+    return Grid(grid.rows, tuple(compress(grid.columns, kept)), nodes)
+
+
+def _ever_known(
+    sheet: Sheet, nodes: Sequence[str], configurations: Sequence[Configuration]
 ) -> list[str]:
-    """All free nodes if they fit on a line; else those ever known, first those that differ most."""
-    nodes = list(network.free)
-    if len(nodes) <= _BAND:
-        return nodes
-    columns = {node: [cells.get(node, UNKNOWN) for _, cells in configurations] for node in nodes}
-    shown = [node for node in nodes if set(columns[node]) != {UNKNOWN}]
+    shown = [n for n in nodes if any(c.get(n, UNKNOWN) != UNKNOWN for _, c in configurations)]
     if idle := len(nodes) - len(shown):
         sheet.note(f"Left out: {plural(idle, 'node')} with no state in any of these.")
-    if len(shown) <= room:
-        return shown
-    varying = [node for node in shown if len(set(columns[node])) > 1]
-    if varying and len(varying) < len(shown):
-        sheet.note(f"Left out: {plural(len(shown) - len(varying), 'node')} alike in all of these.")
-        shown = varying
-    if len(shown) > room:
-        commonest = {n: max(map(columns[n].count, set(columns[n]))) for n in shown}
-        kept = set(sorted(shown, key=commonest.__getitem__)[:room])
-        which = f"{room} that differ most" if varying else f"first {room}"
-        sheet.note(f"Of {len(shown):,} nodes, the {which} are drawn.")
-        shown = [node for node in shown if node in kept]
     return shown
+
+
+def _most_varied(
+    sheet: Sheet, nodes: Sequence[str], configurations: Sequence[Configuration], room: int
+) -> Sequence[str]:
+    """All if there is room, and else those that differ most."""
+    if len(nodes) <= room:
+        return nodes
+    columns = {node: Counter(c.get(node, UNKNOWN) for _, c in configurations) for node in nodes}
+    kept = set(sorted(nodes, key=lambda node: max(columns[node].values()))[:room])
+    varying = any(len(column) > 1 for column in columns.values())
+    which = f"{room} that differ most" if varying else f"first {room}"
+    sheet.note(f"Of {len(nodes):,} nodes, the {which} are drawn.")
+    return [node for node in nodes if node in kept]
+
+
+def draw_matrix(
+    sheet: Sheet,
+    top: float,
+    groups: Sequence[Sequence[str]],
+    configurations: Sequence[Configuration],
+) -> list[float]:
+    """A row for each, with a gap between groups of nodes. Returns the height of each row."""
+    left = widest(title for title, _ in configurations) + 5
+    heads = widest(label(node) for nodes in groups for node in nodes)
+    rows = [top + heads + 3 + (row + 0.5) * PITCH for row in range(len(configurations))]
+    for y, (title, _) in zip(rows, configurations, strict=True):
+        sheet.text(left - 5, y, title, "right")
+    for nodes in filter(None, groups):
+        column_heads(sheet, left, top + heads - widest(map(label, nodes)), nodes)
+        for y, (_, cells) in zip(rows, configurations, strict=True):
+            for column, node in enumerate(nodes):
+                draw_cell(sheet, left + (column + 0.5) * PITCH, y, cells.get(node, UNKNOWN))
+        left += len(nodes) * PITCH + 6
+    return rows
 
 
 def _rows(
     sheet: Sheet, top: float, nodes: Sequence[str], configurations: Sequence[Configuration]
 ) -> None:
-    left = widest(title for title, _ in configurations) + 5
-    for band in bands(nodes):
-        y = column_heads(sheet, left, top, band) + PITCH / 2
-        for title, cells in configurations:
-            sheet.text(left - 5, y, title, "right")
-            for column, node in enumerate(band):
-                draw_cell(sheet, left + (column + 0.5) * PITCH, y, cells.get(node, UNKNOWN))
-            y += PITCH
-        top = y + 10
+    for band in bands(nodes) or [()]:
+        top = draw_matrix(sheet, top, [band], configurations)[-1] + PITCH + 10
 
 
 def _columns(
