@@ -12,15 +12,15 @@ from canalsat.dynamics.basin import count_basin
 from canalsat.dynamics.estimates import Estimate
 from canalsat.dynamics.fixed_points import has_fixed_point
 from canalsat.dynamics.query import Query
-from canalsat.engines.budget import Budget
+from canalsat.engines.budget import Budget, run
 from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.expression import Expression, conjunction
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import SYNCHRONOUS, Brief, DynamicAnalysis
-from canalsat.network.targets import Target, TargetLike, cycle_from, parse_target
+from canalsat.network.result import Brief, DynamicAnalysis
+from canalsat.network.targets import Target, TargetLike, parse_target
 
 TASK_SECONDS = 20.0
 _FIRST_ROUND_SECONDS = 2.0
@@ -106,10 +106,12 @@ def scan(
     >>> worst.node, worst.state, worst.share
     ('Cln3', 1, Fraction(0, 1))
     """
-    setting = Setting.of(model, options, [SYNCHRONOUS])
+    setting = Setting.of(model, options)
     network, seed, memory = setting.network, setting.seed, options.get("max_memory")
     staffing = Staffing.of(setting.budget, task_timeout, memory, workers, scheduler)
-    query = Query.of(network, to, from_, within)
+    query = Query.of(network, to, from_, within, setting.update)
+    if _has_attractor(query.target):
+        run(partial(_goal, query), setting.budget.part(at_most=_FIRST_ROUND_SECONDS), None)
     mutations: list[Pattern] = [{}]
     mutations += [
         {node: state}
@@ -145,6 +147,12 @@ def scan(
         update=setting.update,
         stopped=next((mutant.stopped for mutant in found if mutant.stopped), None),
     )
+
+
+def _goal(query: Query) -> Iterator[None]:
+    """A target that names no one attractor is refused once, and not for every mutant."""
+    query.target.goal(query.network, partial(query.dynamics.attractor, query.network))
+    yield None
 
 
 def _identity(target: Target) -> list[object]:
@@ -194,7 +202,7 @@ def _count(query: Query, mutation: Pattern, seed: int, budget: Budget) -> Iterat
     """What is known of a mutant. Bounds are in hexadecimal, since `int` limits decimal digits."""
     network = query.network
     mutant = network.holding({**network.holds, **mutation})
-    attractor = partial(cycle_from, network.updates)
+    attractor = partial(query.dynamics.attractor, network)
     unmutated = query.target.goal(network.holding({}), attractor)
     always, *sometimes = (
         _set_aside(each, mutation) for each in (unmutated.always, *unmutated.sometimes)
@@ -208,9 +216,8 @@ def _count(query: Query, mutation: Pattern, seed: int, budget: Budget) -> Iterat
     text = query.target.text
     targets = [Target(text, expression=always), *(Target(text, sometimes=(e,)) for e in sometimes)]
     start = {node: state for node, state in query.start.items() if node not in mutation}
-    found = count_basin(
-        Query(mutant, parse_target(mutant, targets), start, query.within), budget, seed
-    )
+    asked = replace(query, network=mutant, target=parse_target(mutant, targets), start=start)
+    found = count_basin(asked, budget, seed)
     yield {
         "arrested": arrested,
         "bounds": [hex(found.lower), hex(found.upper)],

@@ -26,7 +26,7 @@ from canalsat.micro.schema import Schema
 from canalsat.network.errors import InputError, OutOfBudgetError
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis
+from canalsat.network.result import DynamicAnalysis
 from canalsat.network.targets import TargetLike
 from canalsat.network.text import replacing
 
@@ -130,11 +130,13 @@ def mcs(
     >>> found.count, found.sizes, found.covered
     (72, {19: 72}, 1420560433152)
     """
-    setting = Setting.of(model, options, [SYNCHRONOUS])
-    query = Query.of(setting.network, to)
-    selection = Selection.of(query.network, smallest, through, compatible)
+    setting = Setting.of(model, options)
+    query = Query.of(setting.network, to, update=setting.update)
+    selection = Selection.of(query, smallest, through, compatible)
     least = check_beta(beta, two_symbol)
     tolerances = Tolerances.of(search, paper_search, delta, rho)
+    if paper_search:
+        query.require_trajectories("--paper-search")
     searching = search or paper_search
     default = _SEARCHED if searching else _LISTED_TWO_SYMBOL if two_symbol else _LISTED
     most = default if limit == "auto" else limit
@@ -145,6 +147,7 @@ def mcs(
     result = MinimalConfigurations(
         network=query.network,
         target=query.target.text,
+        update=query.update,
         selection=selection,
         beta=request.beta,
         output=path,

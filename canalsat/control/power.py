@@ -24,7 +24,7 @@ from canalsat.formats.loading import ModelLike
 from canalsat.micro.schema import Group, Schema
 from canalsat.network.expression import Builder
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis
+from canalsat.network.result import DynamicAnalysis
 from canalsat.network.targets import TargetLike
 
 Grade: TypeAlias = Literal["full", "high", "low", "null"]
@@ -85,9 +85,9 @@ def power(
     >>> power("spn-cell", "I1").power["nhh", 0]
     Fraction(1, 1)
     """
-    setting = Setting.of(model, options, [SYNCHRONOUS])
-    query = Query.of(setting.network, to)
-    selection = Selection.of(query.network, smallest, through, compatible)
+    setting = Setting.of(model, options)
+    query = Query.of(setting.network, to, update=setting.update)
+    selection = Selection.of(query, smallest, through, compatible)
     least = check_beta(beta, two_symbol)
     nothing: dict[str, Any] = {}
     found, stopped = run(
@@ -96,6 +96,7 @@ def power(
     return Power(
         network=query.network,
         target=query.target.text,
+        update=query.update,
         selection=selection,
         beta=least,
         stopped=stopped,

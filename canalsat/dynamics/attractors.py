@@ -1,15 +1,15 @@
 """`attractors`: every fixed point and cycle, with the proof that none is missing."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR
 from functools import partial
 from typing import Unpack
 
 from canalsat.dynamics.census import Census, Wanted
-from canalsat.dynamics.fates import Attractor
-from canalsat.dynamics.synchronous.landscape import survey
+from canalsat.dynamics.fates import Attractor, Profile
+from canalsat.dynamics.update import Update, update_named
 from canalsat.engines import progress
 from canalsat.engines.budget import run
 from canalsat.engines.options import DynamicOptions, Setting, analysis
@@ -17,7 +17,8 @@ from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InputError
 from canalsat.network.model import Network
 from canalsat.network.numbers import readable
-from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis
+from canalsat.network.patterns import parse_nodes
+from canalsat.network.result import DynamicAnalysis
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,9 @@ class Landscape(DynamicAnalysis):
 
     `periods` counts the attractors of each period, listed or not. Unless `complete`, it counts
     only those found so far. `largest`: no attractor that is left out has a larger basin.
+    Asynchronously only fixed points have a period, and `aperiodic` counts the other attractors by
+    their number of states, which is None where it was not measured. With `fixed_points`, all of
+    this is about fixed points alone.
     """
 
     command = "attractors"
@@ -35,10 +39,23 @@ class Landscape(DynamicAnalysis):
     attractors: tuple[Attractor, ...]
     basins_asked: bool
     largest: bool = False
+    aperiodic: Mapping[int | None, int] = field(default_factory=dict)
+    markers: tuple[str, ...] = ()
+    fixed_points: bool = False
+
+    @property
+    def sizes(self) -> dict[int | None, int]:
+        """How many attractors have each number of states."""
+        return dict([*self.periods.items(), *self.aperiodic.items()])
 
     @property
     def count(self) -> int:
-        return sum(self.periods.values())
+        return sum(self.sizes.values())
+
+    def shown_by(self, attractor: Attractor) -> Profile | None:
+        """The state of each marker in an attractor, or None if that was not worked out."""
+        profile = {**attractor.profile, **self.network.holds}
+        return None if attractor.steady is None else {m: profile[m] for m in self.markers}
 
     @property
     def space(self) -> int:
@@ -51,18 +68,24 @@ def attractors(
     *,
     basins: bool = False,
     limit: int = 100,
+    markers: str | Sequence[str] | None = None,
+    fixed_points: bool = False,
     **options: Unpack[DynamicOptions],
 ) -> Landscape:
     """Count every attractor and list up to `limit` of them, with `basins` their basins' sizes.
+
+    `markers` are the nodes to describe them by. `fixed_points` seeks only those, which is quicker.
 
     >>> [a.basin for a in attractors("budding-yeast", basins=True).attractors]
     [1764, 151, 109, 9, 7, 7, 1]
     """
     if limit < 0:
         raise InputError(f"--limit: cannot list {limit} attractors. Give 0 or more.")
-    setting = Setting.of(model, options, [SYNCHRONOUS])
+    setting = Setting.of(model, options)
     network = setting.network
-    job = partial(_advised, network, Wanted(limit, basins, setting.seed, setting.budget.memory))
+    marked = () if markers is None else parse_nodes(network, markers, "--markers")
+    wanted = Wanted(limit, basins, setting.seed, setting.budget.memory, fixed_points)
+    job = partial(_advised, network, wanted, update_named(setting.update))
     found, stopped = run(job, setting.budget, Census())
     return Landscape(
         network=network,
@@ -71,6 +94,10 @@ def attractors(
         attractors=tuple(sorted(found.attractors, key=_rank))[:limit],
         largest=found.largest,
         basins_asked=basins,
+        aperiodic=found.aperiodic,
+        markers=marked,
+        fixed_points=fixed_points,
+        update=setting.update,
         stopped=stopped,
     )
 
@@ -80,7 +107,7 @@ def _rank(attractor: Attractor) -> tuple[object, ...]:
     return -(attractor.basin or 0), attractor.name is None, attractor.size or math.inf, first
 
 
-def _advised(network: Network, wanted: Wanted) -> Iterator[Census]:
+def _advised(network: Network, wanted: Wanted, update: Update) -> Iterator[Census]:
     """The census, with a word for whoever is still waiting."""
     remedy = "Ctrl-C or --timeout SECONDS ends the search with what is proved."
     if inputs := sum(node not in network.holds for node in network.inputs):
@@ -89,10 +116,10 @@ def _advised(network: Network, wanted: Wanted) -> Iterator[Census]:
             "with --inputs off, or some with --hold."
         )
     progress.report(advice=f"No attractor has been found yet. {remedy}")
-    for census in survey(network, wanted):
-        found = readable(sum(census.periods.values()), ROUND_FLOOR)
+    for census in update.survey(network, wanted):
+        found = readable(census.count, ROUND_FLOOR)
         state = (
-            "All are found; their basins are being counted."
+            "All are found; their states or basins are being counted."
             if census.complete
             else "There may be more."
         )

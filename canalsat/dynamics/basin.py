@@ -1,32 +1,20 @@
 """`basin`: how many states converge to a target, exactly or between proved bounds."""
 
-import os
-import sys
-import time
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from typing import Unpack
 
 from canalsat.dynamics.estimates import Estimate, Evidence
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.synchronous.basin_bdd import basin_size
-from canalsat.dynamics.synchronous.bounds import BOUNDING_JOBS
-from canalsat.engines import progress
-from canalsat.engines.bdd import HAS_CUDD
 from canalsat.engines.budget import Budget, stream
 from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis
+from canalsat.network.result import DynamicAnalysis
 from canalsat.network.targets import TargetLike
-
-_HEAD_START_SECONDS = 1.0
-_NICENESS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +22,7 @@ class Basin(DynamicAnalysis):
     """The result of `basin`: of the `space` completions of `start`, `lower` to `upper` converge.
 
     Where those bounds differ, `estimate` has the share among random states, if any were drawn.
+    With `possible` they are the states that can end in the target, whether or not they must.
     """
 
     command = "basin"
@@ -45,6 +34,7 @@ class Basin(DynamicAnalysis):
     upper: int
     space: int
     estimate: Estimate | None = None
+    possible: bool = False
 
     @property
     def exact(self) -> bool:
@@ -67,22 +57,25 @@ def basin(
     *,
     from_: PatternLike = None,
     within: int | None = None,
+    possible: bool = False,
     **options: Unpack[DynamicOptions],
 ) -> Basin:
     """Count the completions of `from_` that end inside the target and stay there.
 
+    Under asynchronous update that is those that must, or with `possible` those that can.
+
     >>> basin("spn", "wild-type").size
     6586454929408
+    >>> basin("spn", "wild-type", update="asynchronous").size
+    4429185024
     """
-    setting = Setting.of(model, options, [SYNCHRONOUS])
-    return count_basin(Query.of(setting.network, to, from_, within), setting.budget, setting.seed)
+    setting = Setting.of(model, options)
+    query = Query.of(setting.network, to, from_, within, setting.update)
+    return count_basin(query, setting.budget, setting.seed, possible)
 
 
-def count_basin(query: Query, budget: Budget, seed: int) -> Basin:
-    delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
-    jobs = [partial(_count, query), partial(_bound, query, delay, budget, seed)]
-    if not HAS_CUDD:
-        jobs.append(partial(_count, query, fixed_order=True))
+def count_basin(query: Query, budget: Budget, seed: int, possible: bool = False) -> Basin:
+    jobs = query.dynamics.counting(query, possible, budget, seed)
     known, stopped = Evidence(), None
     try:
         with closing(stream(jobs, budget)) as arriving:
@@ -103,22 +96,7 @@ def count_basin(query: Query, budget: Budget, seed: int) -> Basin:
         upper=query.space - known.failing,
         space=query.space,
         estimate=known.estimate if stopped else None,
+        possible=possible,
+        update=query.update,
         stopped=stopped,
     )
-
-
-def _count(query: Query, fixed_order: bool = False) -> Iterator[Evidence]:
-    target = query.target.condition(query.network)
-    size = basin_size(query.network.updates, target, query.start, query.within, fixed_order)
-    yield Evidence(size, query.space - size)
-
-
-def _bound(query: Query, delay: float, budget: Budget, seed: int) -> Iterator[Evidence]:
-    """Most counts are over before this wakes. After that it yields its core to any other work."""
-    time.sleep(delay)
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
-    # A process each, since one hard SAT call would otherwise hold up the others.
-    jobs = [partial(job, query, seed) for job in BOUNDING_JOBS]
-    with progress.listening(None), suppress(OutOfBudgetError):
-        yield from stream(jobs, budget)

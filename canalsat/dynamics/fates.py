@@ -59,11 +59,41 @@ class Attractor(Brief):
 
 
 @dataclass(frozen=True)
+class AsynchronousAttractor(Attractor):
+    """States that all reach each other and nothing else, of which `states` has just one.
+
+    `basin` counts the states that can end nowhere else, and `possible` those that can end here.
+    `size` and `steady` are None until they are worked out.
+    """
+
+    _headline = ("name", "size", "basin", "possible")
+    possible: int | None = None
+    known_size: int | None = None
+    known_steady: Pattern | None = None
+
+    @property
+    def period(self) -> int | None:
+        return 1 if self.known_size == 1 else None
+
+    @property
+    def size(self) -> int | None:
+        return self.known_size
+
+    @cached_property
+    def steady(self) -> Pattern | None:
+        return self.known_steady
+
+
+@dataclass(frozen=True)
 class Fate:
-    """A state is on `attractor` after `steps` steps."""
+    """A state is on `attractor` after `steps` steps.
+
+    Under asynchronous update `path` has the node that changes at each of them.
+    """
 
     steps: int
     attractor: Attractor
+    path: tuple[str, ...] | None = None
 
 
 def naming_patterns(network: Network) -> dict[str, Pattern]:

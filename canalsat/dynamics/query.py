@@ -1,12 +1,17 @@
 """A convergence question, parsed and checked: the part that several commands share."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
+from canalsat.dynamics.update import Update, update_named
 from canalsat.network.errors import InputError
+from canalsat.network.goal import Goal
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, parse_pattern
 from canalsat.network.printing import infix, tree
+from canalsat.network.result import SYNCHRONOUS
 from canalsat.network.targets import Target, TargetLike, parse_target
+from canalsat.network.text import brief
 
 
 @dataclass(frozen=True)
@@ -17,14 +22,55 @@ class Query:
     target: Target
     start: Pattern
     within: int | None = None
+    update: str = SYNCHRONOUS
 
     @staticmethod
     def of(
-        network: Network, to: TargetLike, from_: PatternLike = None, within: int | None = None
+        network: Network,
+        to: TargetLike,
+        from_: PatternLike = None,
+        within: int | None = None,
+        update: str = SYNCHRONOUS,
     ) -> "Query":
         if within is not None and within < 0:
             raise InputError(f"--within: {within} is no number of steps. Give 0 or more.")
-        return Query(network, parse_target(network, to), parse_pattern(network, from_), within)
+        update_named(update)  # Loaded once here, and not in every child process.
+        query = Query(
+            network, parse_target(network, to), parse_pattern(network, from_), within, update
+        )
+        if within is not None:
+            query.require_trajectories("--within")
+        return query
+
+    @property
+    def dynamics(self) -> Update:
+        return update_named(self.update)
+
+    @cached_property
+    def goal(self) -> Goal:
+        """What the target asks of an attractor. Finding one can take long, so ask inside a job."""
+        return self.target.goal(self.network, partial(self.dynamics.attractor, self.network))
+
+    def require_trajectories(self, option: str) -> None:
+        """Refuse an option that follows a state step by step, unless a state has one future."""
+        if not self.dynamics.has_trajectories:
+            raise InputError(
+                f"{option}: it has no meaning under {self.update} update, where a state has many "
+                f"futures. Leave it out, or use --update {SYNCHRONOUS}."
+            )
+
+    def require_certifiable(self) -> None:
+        if not self.dynamics.has_trajectories:
+            raise InputError(
+                f"--certificate: there is none for {self.update} update. Leave it out, or use "
+                f"--update {SYNCHRONOUS}."
+            )
+        for leaf in self.target.leaves:
+            if leaf.sometimes:
+                raise InputError(
+                    f"--certificate: there is none for {brief(leaf.text)}. Leave it out, or give "
+                    "a pattern, an expression or attractor:PATTERN as the target."
+                )
 
     @property
     def space(self) -> int:

@@ -7,6 +7,7 @@ from canalsat.engines.bdd import automata
 from canalsat.engines.cnf import FALSE, TRUE, Formula, Literal, is_tautology
 from canalsat.engines.diagram import Diagram
 from canalsat.network.expression import Expression
+from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
 from canalsat.network.simulator import upstream
 
@@ -62,14 +63,22 @@ def throughout(condition: Expression, pattern: Pattern, value: int = 1) -> bool:
     return is_tautology(Expression(rest.inputs, rest.gates, rest.root ^ value ^ 1))
 
 
-def any_timing(updates: Mapping[str, Expression], target: Expression, start: Pattern) -> bool:
+def surely_met(goal: Goal, trap: Pattern) -> bool:
+    """Whether a trap space shows that all of its attractors meet a goal."""
+    return all(throughout(condition, trap) for condition in (goal.always, *goal.sometimes))
+
+
+def any_timing(
+    updates: Mapping[str, Expression], target: Expression | Goal, start: Pattern
+) -> bool:
     """Whether the smallest trap space around `start` percolates into the target.
 
     If so, its completions converge under every schedule that keeps updating each node. If not,
     nothing follows.
     """
-    rules = automata(upstream(updates, target.inputs))
-    return throughout(target, percolate(rules, enclosing(rules, start)))
+    goal = target if isinstance(target, Goal) else Goal(target)
+    rules = automata(upstream(updates, goal.inputs))
+    return surely_met(goal, percolate(rules, enclosing(rules, start)))
 
 
 def minimal_trap_spaces(

@@ -16,10 +16,11 @@ from canalsat.certificates.contents import (
     write_folder,
 )
 from canalsat.certificates.writing import files_of
-from canalsat.dynamics.fates import Fate, fate_of
+from canalsat.dynamics.fates import Fate
 from canalsat.dynamics.query import Query, certifiable
-from canalsat.dynamics.synchronous.cross_check import dcm_proves
 from canalsat.dynamics.synchronous.prover import Prover
+from canalsat.dynamics.trap_spaces import any_timing
+from canalsat.dynamics.update import Decider
 from canalsat.engines import progress
 from canalsat.engines.budget import run
 from canalsat.engines.cnf import Unrolling
@@ -29,8 +30,7 @@ from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis, Judgement
-from canalsat.network.simulator import Simulator
+from canalsat.network.result import DynamicAnalysis, Judgement
 from canalsat.network.targets import TargetLike
 
 _RANDOM_TRIES = 16
@@ -43,6 +43,7 @@ class Verdict(DynamicAnalysis, Judgement):
     `witnesses` has, for each enput that is needed, a state that agrees with all the other enputs
     and does not converge. `redundant` are the enputs that can each be dropped, one at a time.
     `missed` are the target's nodes to look at in the counterexample's `fate`.
+    `any_timing`: it converges whichever nodes update when, so long as each keeps updating.
     `certificate` is the folder that was written, if one was.
     """
 
@@ -63,6 +64,12 @@ class Verdict(DynamicAnalysis, Judgement):
     witnesses: Mapping[str, Pattern] = field(default_factory=dict)
     certificate_asked: bool = False
     certificate: Path | None = None
+    any_timing: bool | None = None
+
+    @property
+    def path(self) -> tuple[str, ...] | None:
+        """Asynchronously, the nodes to update, in order, to take the counterexample to its fate."""
+        return self.fate.path if self.fate else None
 
     @property
     def failed(self) -> bool:
@@ -92,11 +99,12 @@ def verify(
     >>> verdict.converges, verdict.steps
     (True, 6)
     """
-    setting = Setting.of(model, options, [SYNCHRONOUS])
-    query = Query.of(setting.network, to, from_, within)
+    setting = Setting.of(model, options)
+    query = Query.of(setting.network, to, from_, within, setting.update)
     nothing: dict[str, Any] = {}
     folder = None if certificate is None else Path(certificate)
     if folder:
+        query.require_certifiable()
         check_destination(folder)
     found, stopped = run(
         partial(_findings, query, minimal, bool(folder), setting.seed), setting.budget, nothing
@@ -111,6 +119,7 @@ def verify(
         within=within,
         minimality_asked=minimal,
         certificate_asked=bool(folder),
+        update=query.update,
         stopped=stopped,
         **found,
     )
@@ -119,32 +128,37 @@ def verify(
 def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator[dict[str, Any]]:
     """The fields of the verdict, as they become known, and last the certificate's `files`."""
     network, start, within = query.network, query.start, query.within
-    target = query.target.condition(network)
-    prover = Prover(network.updates, target, None if minimal else start, seed)
-    escape = prover.escape(start, within, _RANDOM_TRIES)
-    found: dict[str, Any] = {"converges": escape is None}
-    arrival = arrival_of(prover) if certify and escape is None else None
-    if escape is None:
-        yield found
-        found["steps"] = prover.steps(start)
-    else:
-        found["counterexample"] = _replayed(query, prover, target, escape)
+    timeless = any_timing(network.updates, query.goal, start) or None
+    found: dict[str, Any] = {"any_timing": timeless}
+    if timeless and within is None:
+        yield found | {"converges": True}
+    decider = query.dynamics.decider(query, seed, None if minimal else start)
+    prover = decider if certify and isinstance(decider, Prover) else None
+    escape = decider.escape(start, within, _RANDOM_TRIES)
+    found["converges"] = escape is None
+    arrival = arrival_of(prover) if prover and escape is None else None
+    if escape is not None:
+        if timeless and within is None:
+            raise InternalError("a claim that holds under any timing has a counterexample")
+        decider.confirm(state := query.complete(escape))
+        found |= {"counterexample": state, "any_timing": False}
         found["minimal"] = False if minimal else None
         yield found
-        found["fate"] = fate_of(network, found["counterexample"])
+        found["fate"] = decider.fate(state)
         found["missed"] = _missed(query, found["fate"])
     yield found
-    progress.report("cross-checking on the DCM")
-    found["dcm_proves"] = dcm_proves(prover.updates, target, start, within, found.get("steps"))
-    yield found
+    for details in decider.details(escape is None):
+        found |= details
+        yield found
     flipped: dict[str, Arrival] = {}
     if minimal and escape is None:
-        for node in _minimality(query, prover, found):
-            if arrival:
+        for node in _minimality(query, decider, found):
+            if prover and arrival:
                 flipped[node] = arrival_of(prover) if node in prover.updates else arrival
             yield found
         yield found
-    if certify:
+    if prover:
+        target = query.goal.always
         steps = found.get("steps")
         evidence = Evidence(
             arrival,
@@ -163,17 +177,7 @@ def _missed(query: Query, fate: Fate | None) -> tuple[str, ...]:
     return tuple(n for n in query.target.named if n in profile and profile[n] != wanted.get(n, -1))
 
 
-def _replayed(query: Query, prover: Prover, target: Expression, escape: Pattern) -> Pattern:
-    """The full counterexample, once a fresh simulator has confirmed it."""
-    state = query.complete(escape)
-    simulator = Simulator(prover.updates)
-    steps = simulator.run(simulator.pack(state)).settles(simulator.predicate(target))
-    if steps is not None and (query.within is None or steps <= query.within):
-        raise InternalError("a counterexample from the solver converges on the simulator")
-    return state
-
-
-def _minimality(query: Query, prover: Prover, found: dict[str, Any]) -> Iterator[str]:
+def _minimality(query: Query, decider: Decider, found: dict[str, Any]) -> Iterator[str]:
     """Fill in `found`, and yield each redundant enput as soon as it is proved to be one.
 
     Given that the pattern converges, an enput can be dropped just if it can be flipped.
@@ -183,8 +187,8 @@ def _minimality(query: Query, prover: Prover, found: dict[str, Any]) -> Iterator
     for done, (node, state) in enumerate(query.start.items()):
         progress.report(f"minimality: {done} of {len(query.start)} enputs tested")
         escape = None
-        if node in prover.updates:
-            escape = prover.escape({**query.start, node: 1 - state}, query.within, tries=1)
+        if node in decider.nodes:
+            escape = decider.escape({**query.start, node: 1 - state}, query.within, tries=1)
         if escape is None:
             found |= {"minimal": False, "redundant": (*found["redundant"], node)}
             yield node

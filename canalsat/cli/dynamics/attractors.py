@@ -14,6 +14,21 @@ def attractors(
     run: Run,
     basins: Annotated[bool, Option("--basins", help="Count each basin exactly.")] = False,
     limit: Annotated[int, Option("--limit", metavar="N", help="List at most N.")] = 100,
+    markers: Annotated[
+        list[str] | None,
+        Option("--markers", metavar="NODES", help="Describe each by these nodes: a,b."),
+    ] = None,
+    fixed_points: Annotated[
+        bool, Option("--fixed-points", help="Seek only fixed points, which is quicker.")
+    ] = False,
 ) -> None:
-    """Find every fixed point and cycle."""
-    run.finish(run.ask(canalsat.attractors, basins=basins, limit=limit))
+    """Find every attractor: fixed points and oscillations."""
+    run.finish(
+        run.ask(
+            canalsat.attractors,
+            basins=basins,
+            limit=limit,
+            markers=markers,
+            fixed_points=fixed_points,
+        )
+    )

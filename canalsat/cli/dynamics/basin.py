@@ -1,5 +1,9 @@
 """`canalsat basin`."""
 
+from typing import Annotated
+
+from typer import Option
+
 import canalsat
 from canalsat.cli import options
 from canalsat.cli.running import Run, command
@@ -11,6 +15,9 @@ def basin(
     to: options.To,
     from_: options.From = None,
     within: options.Within = None,
+    possible: Annotated[
+        bool, Option("--possible", help="Asynchronously, count the states that can end there.")
+    ] = False,
 ) -> None:
     """Count the states that converge to a target."""
-    run.finish(run.ask(canalsat.basin, to, from_=from_, within=within))
+    run.finish(run.ask(canalsat.basin, to, from_=from_, within=within, possible=possible))

@@ -11,7 +11,6 @@ from itertools import groupby, islice
 from operator import attrgetter
 
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.cubes import EMPTY, Cubes, Family
@@ -41,8 +40,11 @@ class Selection:
 
     @staticmethod
     def of(
-        network: Network, smallest: bool, through: PatternLike, compatible: PatternLike
+        query: Query, smallest: bool, through: PatternLike, compatible: PatternLike
     ) -> "Selection":
+        network = query.network
+        if through is not None:
+            query.require_trajectories("--through")
         given = ("--through", through), ("--compatible", compatible)
         words = [f"{option} {text}" for option, pattern in given for text in spellings(pattern)]
         return Selection(
@@ -75,8 +77,7 @@ def check_beta(beta: int | None, two_symbol: bool) -> int:
 
 def basin_diagram(query: Query) -> Diagram:
     """The basin, detached from the manager that found it and in a good variable order."""
-    network = query.network
-    manager, states = basin_bdd(network.updates, query.target.condition(network))
+    manager, states = query.dynamics.basin(query)
     manager, states = manager.isolate(states)
     if len(manager.order) > 1:
         progress.report(f"BDD: sifting the basin, {len(states):,} nodes")

@@ -3,25 +3,25 @@
 import random
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, TypeAlias
 
 from canalsat.control.configurations.by_unfolding import paper_mcs
 from canalsat.control.configurations.family import Selection
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.synchronous.covering import covering_mcs
-from canalsat.dynamics.synchronous.prover import Prover
+from canalsat.dynamics.synchronous.recurrence import states_of
+from canalsat.dynamics.update import Decider
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.budget import Budget, stream
 from canalsat.network.errors import InputError, OutOfBudgetError, Resource
-from canalsat.network.expression import Expression
-from canalsat.network.model import Network, Pattern
+from canalsat.network.model import Pattern
 from canalsat.network.patterns import compatible
 
 Ending: TypeAlias = Literal["limit", "basin", "tolerance"] | Resource
 """Why a search ended: it had enough, covered all there is, found nothing new, or ran out."""
+Method: TypeAlias = Literal["sat", "bdd", "paper"]
 
 _DELTA, _RHO = 20, 10_000
 
@@ -52,7 +52,7 @@ class Tolerances:
 class Search:
     """How MCs were searched for. Those of the paper's method are minimal for unfolding only."""
 
-    method: Literal["sat", "paper"]
+    method: Method
     ended: Ending
     tolerances: Tolerances | None = None
 
@@ -92,7 +92,8 @@ def find(
         ended = stopped = error.resource
     least = min(map(len, found), default=0)
     selected = [mc for mc in found if len(mc) == least or not selection.smallest]
-    search = Search("paper" if tolerances else "sat", ended, tolerances)
+    exact: Method = "sat" if query.dynamics.has_trajectories else "bdd"
+    search = Search("paper" if tolerances else exact, ended, tolerances)
     return Found(search, found, selected, stopped)
 
 
@@ -100,31 +101,29 @@ def _job(
     query: Query, selection: Selection, tolerances: Tolerances | None, seed: int
 ) -> Iterator[Pattern]:
     network, frame = query.network, selection.compatible or {}
-    target = query.target.condition(network)
     seeds = list(selection.trajectory(network))
     if tolerances:
+        target = states_of(network.updates, query.goal)
         rho = 0 if seeds else tolerances.rho
         seeds = seeds or [query.complete(query.target.attractor_of or query.target.pattern or {})]
         found = paper_mcs(network.updates, target, seeds, frame, tolerances.delta, rho, seed)
     elif seeds:
-        found = _through(network, target, seeds, seed)
+        found = _through(query, seeds, seed)
     else:
-        found = _covering(network, target, frame, seed)
+        found = _covering(query, frame, seed)
     return (configuration for configuration in found if compatible(configuration, frame))
 
 
-def _covering(network: Network, target: Expression, frame: Pattern, seed: int) -> Iterator[Pattern]:
+def _covering(query: Query, frame: Pattern, seed: int) -> Iterator[Pattern]:
     """MCs that together cover the converging completions of `frame`."""
-    prover = Prover(network.updates, target, seed=seed) if frame else None
-    for addition in covering_mcs(network.updates, target, frame, seed=seed):
+    prover = query.dynamics.decider(query, seed) if frame else None
+    for addition in query.dynamics.covering(replace(query, start=frame), seed):
         yield _shrunk(prover, {**frame, **addition}, list(frame)) if prover else addition
 
 
-def _through(
-    network: Network, target: Expression, states: list[Pattern], seed: int
-) -> Iterator[Pattern]:
+def _through(query: Query, states: list[Pattern], seed: int) -> Iterator[Pattern]:
     """MCs of the states of one trajectory, shrunk in random orders until nothing new comes."""
-    prover, shuffler = Prover(network.updates, target, seed=seed), random.Random(seed)
+    prover, shuffler = query.dynamics.decider(query, seed), random.Random(seed)
     if prover.escape(states[0]) is not None:
         return
     seen: set[frozenset[tuple[str, int]]] = set()
@@ -140,7 +139,7 @@ def _through(
                 yield configuration
 
 
-def _shrunk(prover: Prover, pattern: Pattern, nodes: Sequence[str]) -> Pattern:
+def _shrunk(prover: Decider, pattern: Pattern, nodes: Sequence[str]) -> Pattern:
     """A converging pattern without each of `nodes` that can go, tried in this order."""
     kept = {node: pattern[node] for node in prover.nodes if node in pattern}
     for node in nodes:

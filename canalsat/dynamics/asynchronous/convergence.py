@@ -6,43 +6,19 @@ proves if none fails. Only then is there a search back from those that do, until
 pattern.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-
 from canalsat.dynamics.asynchronous.graph import manager_for
-from canalsat.dynamics.asynchronous.landscape import Landscape, upstream_rules
-from canalsat.dynamics.asynchronous.region import Attractor
-from canalsat.dynamics.asynchronous.routes import route, settle
-from canalsat.dynamics.asynchronous.walks import Walker, after, replay
+from canalsat.dynamics.asynchronous.landscape import Landscape
+from canalsat.dynamics.asynchronous.routes import route
+from canalsat.dynamics.asynchronous.walks import Walker
 from canalsat.dynamics.reduction import Rules
-from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, throughout
-from canalsat.engines.bdd import Bdd, Manager, automata
-from canalsat.network.errors import InternalError
+from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, surely_met, throughout
+from canalsat.engines.bdd import Bdd, Manager
 from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
 
-__all__ = ["Convergence", "Refutation", "replay"]
-
 _WALKS, _STEPS_PER_NODE = 16, 10
 _REMEMBERED_TRAPS = 8
-
-
-@dataclass(frozen=True)
-class Refutation:
-    """Updating the nodes of `path` in turn takes `counterexample` to `attractor.state`.
-
-    That attractor fails the goal. `attractors.measure` fills in what is not yet known of it.
-    """
-
-    counterexample: Pattern
-    path: tuple[str, ...]
-    attractor: Attractor
-
-
-def surely_met(goal: Goal, trap: Pattern) -> bool:
-    """Whether a trap space shows that all of its attractors meet a goal."""
-    return all(throughout(condition, trap) for condition in (goal.always, *goal.sometimes))
 
 
 def surely_failed(goal: Goal, trap: Pattern) -> bool:
@@ -93,33 +69,3 @@ class Escapes:
         landscape, failing = self._failing[key]
         valid = landscape.manager.build(self._valid.restrict(trap))
         return route(rules, start, landscape, failing, valid)
-
-
-class Convergence:
-    """Decides, for any number of patterns, whether all their valid completions converge."""
-
-    def __init__(
-        self, updates: Mapping[str, Expression], goal: Goal, valid: Expression | None = None
-    ) -> None:
-        self._updates, self._rules = updates, automata(updates)
-        watched = (*goal.inputs, *(valid.inputs if valid else ()))
-        self._escapes = Escapes(upstream_rules(self._rules, watched), goal, valid)
-
-    def converges(self, pattern: Pattern) -> bool:
-        return self._escapes.find(pattern) is None
-
-    def refutation(self, pattern: Pattern) -> Refutation | None:
-        """None if the pattern converges. The path has been replayed on the rules as written."""
-        if (escape := self._escapes.find(pattern)) is None:
-            return None
-        first, path = escape
-        state = {node: first.get(node, pattern.get(node, 0)) for node in self._updates}
-        rest, region = settle(self._rules, after(state, path))
-        walker = Walker(self._rules)
-        visited = [walker.pack(state)]
-        for node in path + rest:
-            visited.append(visited[-1] ^ walker.mask([node]))
-        path = walker.path(visited)
-        if replay(self._updates, state, path) != region.state:
-            raise InternalError("a counterexample's path does not end in its attractor")
-        return Refutation(state, tuple(path), region.sketch())

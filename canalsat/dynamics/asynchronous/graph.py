@@ -11,6 +11,7 @@ from heapq import heappop, heappush
 from typing import TypeAlias
 
 from canalsat.dynamics.reduction import Rules, neighbours_together
+from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 
 Layer: TypeAlias = tuple[str, Bdd]
@@ -88,6 +89,7 @@ class Graph:
         while queue:
             node = order[heappop(queue)]
             waiting.remove(node)
+            progress.report("BDD: following the transitions")
             grown = states | step(states, node)
             if grown != states:
                 states = grown

@@ -17,6 +17,7 @@ from canalsat.dynamics.estimates import Estimate, Evidence
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.covering import converging_cubes
 from canalsat.dynamics.synchronous.reasons import Reasons
+from canalsat.dynamics.synchronous.recurrence import states_of
 from canalsat.engines.bdd import Manager, automata
 from canalsat.network.expression import Builder, Expression
 from canalsat.network.model import Pattern
@@ -29,7 +30,7 @@ _SAMPLES_EXPLAINED = 8
 
 
 def lower_bounds(query: Query, seed: int) -> Iterator[Evidence]:
-    target = query.target.condition(query.network)
+    target = states_of(query.network.updates, query.goal)
     for covered, whole in _unions(query, target, query.within, seed):
         yield Evidence(covered, query.space - covered if whole else 0)
 
@@ -101,7 +102,7 @@ class _Union:
 
 class _Sampler:
     def __init__(self, query: Query, seed: int) -> None:
-        self._target = query.target.condition(query.network)
+        self._target = states_of(query.network.updates, query.goal)
         self.updates = upstream(query.network.updates, self._target.inputs)
         self.simulator = simulator = Simulator(self.updates)
         self.inside = simulator.predicate(self._target)

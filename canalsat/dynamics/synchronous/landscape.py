@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.fates import Attractor, name_of, naming_patterns
+from canalsat.dynamics.fixed_points import fixed_points
 from canalsat.dynamics.reduction import Rules, core, stages
 from canalsat.dynamics.synchronous.basin_bdd import basin_size
 from canalsat.dynamics.synchronous.cycles import count_cycles, list_cycles
-from canalsat.dynamics.synchronous.enumeration import enumerate_landscape
 from canalsat.engines import progress
 from canalsat.engines.bdd import automata
 from canalsat.network.expression import Expression
@@ -42,13 +42,17 @@ class _Lifter:
 
 
 def survey(network: Network, wanted: Wanted) -> Iterator[Census]:
+    # NumPy takes longer to load than most questions about convergence take to answer.
+    from canalsat.dynamics.synchronous.enumeration import enumerate_landscape
+
     rules = automata(network.updates)
     first, *later = stages(rules, {})
     last = later[-1] if later else first
     lift = _Lifter(network, last.known)
     # Basins are counted at step 0, where nothing has settled yet.
     small = core(first if wanted.basins else last)
-    if enumeration := enumerate_landscape(small, min(_MAX_ROWS, wanted.memory // _BYTES_PER_ROW)):
+    rows = min(_MAX_ROWS, wanted.memory // _BYTES_PER_ROW)
+    if not wanted.fixed_points and (enumeration := enumerate_landscape(small, rows)):
         scale = len(rules) - len(small)
         listed = enumeration.largest(wanted.limit)
         lifted = (lift(state, size << scale if wanted.basins else None) for state, size in listed)
@@ -56,9 +60,10 @@ def survey(network: Network, wanted: Wanted) -> Iterator[Census]:
         return
     counting = wanted.basins and wanted.limit > 0
     found, kept = Census(), max(wanted.limit, _LISTED_FOR_BASINS * counting)
-    for found in _search(core(last), lift, kept):
+    search = fixed_points(network, kept) if wanted.fixed_points else _search(core(last), lift, kept)
+    for found in search:
         yield replace(found, attractors=found.attractors[: wanted.limit])
-    if counting:
+    if counting and found.count:
         yield from _largest_basins(network, found, lift, wanted)
 
 
@@ -89,9 +94,11 @@ def _largest_basins(
     A basin lies within one setting of the inputs, and the last attractor there has what remains.
     """
     inputs = [node for node, rule in network.updates.items() if rule == Expression.identity(node)]
-    all_known = len(found.attractors) == sum(found.periods.values())
+    all_known = len(found.attractors) == found.count
     known = found.attractors if all_known else found.attractors[: wanted.limit]
     queue = _likeliest_first(network, known, lift, wanted.seed)
+    if wanted.fixed_points:
+        queue = [attractor for attractor in queue if attractor.period == 1]
     if not all_known:
         del queue[2 * wanted.limit :]
     environments: dict[tuple[int, ...], list[Attractor]] = {}
@@ -107,7 +114,7 @@ def _largest_basins(
             continue
         progress.report(f"counting basins: {done:,} of {len(queue):,}", done, len(queue))
         size = left[setting]
-        if not all_known or attractor is not environments[setting][-1]:
+        if wanted.fixed_points or not all_known or attractor is not environments[setting][-1]:
             start = dict(zip(inputs, setting, strict=True))
             size = basin_size(network.updates, Expression.any_of(attractor.states), start)
         left[setting] -= size

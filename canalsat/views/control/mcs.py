@@ -70,7 +70,9 @@ def _answer(result: MinimalConfigurations) -> str:
             f"The complete set of minimal configurations of {name} is out of reach within this "
             f"budget.{known} Add --search to find some of them, each proved."
         )
-    method = "The SAT search" if search.method == "sat" else "The paper's search"
+    method = (
+        "The paper's search" if search.method == "paper" else f"The {search.method.upper()} search"
+    )
     if not result.count:
         return f"{method} found no minimal configuration of {name}. {_ENDINGS[search.ended]}"
     proof = "Each is proved to converge and proved minimal"

@@ -5,6 +5,7 @@ from fractions import Fraction
 from canalsat.dynamics.basin import Basin
 from canalsat.dynamics.estimates import Estimate
 from canalsat.network.numbers import digits
+from canalsat.network.result import SYNCHRONOUS
 from canalsat.views.blocks import Json, Page, Table
 from canalsat.views.words import (
     at_least,
@@ -24,11 +25,22 @@ def describe(basin: Basin) -> Page:
     if basin.within is not None:
         claim += f" within {plural(basin.within, 'step')}"
     space = state_space(basin.network, basin.start)
+    verbs = "converges", "converge"
+    if basin.update != SYNCHRONOUS:
+        verbs = (
+            ("can converge",) * 2
+            if basin.possible
+            else ("is sure to converge", "are sure to converge")
+        )
     if basin.share is not None:
-        states = capital(exactly(basin.lower, "state converges", "states converge"))
-        return [f"{states} {claim}: {percent(basin.share)} of {space}."]
+        states = capital(exactly(basin.lower, f"state {verbs[0]}", f"states {verbs[1]}"))
+        answer = f"{states} {claim}: {percent(basin.share)} of {space}."
+        if basin.update != SYNCHRONOUS and not basin.possible and basin.share < 1:
+            answer += " --possible also counts those that do so only by luck."
+        return [answer]
     page: Page = [
-        f"The count did not finish. Of {space}, the number that converge {claim} is proved to be:",
+        f"The count did not finish. Of {space}, the number that {verbs[1]} {claim} is proved "
+        "to be:",
         table(basin),
     ]
     if estimate := basin.estimate:
@@ -59,6 +71,7 @@ def to_json(basin: Basin) -> Json:
         "target": basin.target,
         "from": basin.start,
         "within": basin.within,
+        "possible": basin.possible,
         "exact": basin.exact,
         "lower": digits(basin.lower),
         "upper": digits(basin.upper),

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
-from canalsat.dynamics.fates import Attractor, Profile
+from canalsat.dynamics.fates import AsynchronousAttractor, Attractor, Profile
 from canalsat.network.model import Network, Pattern
 from canalsat.network.numbers import digits
 from canalsat.network.patterns import format_pattern
@@ -97,9 +97,14 @@ def _own_states(state: Pattern, others: Sequence[Attractor]) -> Pattern:
 
 
 def attractor_json(attractor: Attractor) -> Json:
-    return {
+    body: Json = {
         "period": attractor.period,
         "states": list(attractor.states),
         "name": attractor.name,
         "basin": None if attractor.basin is None else digits(attractor.basin),
     }
+    if isinstance(attractor, AsynchronousAttractor):
+        counts = {"size": attractor.size, "possible": attractor.possible}
+        body |= {key: None if n is None else digits(n) for key, n in counts.items()}
+        body["steady"] = attractor.steady
+    return body

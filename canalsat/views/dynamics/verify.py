@@ -4,6 +4,8 @@ import shlex
 
 from canalsat.dynamics.verify import Verdict
 from canalsat.network.patterns import format_state
+from canalsat.network.result import SYNCHRONOUS
+from canalsat.network.syntax import quote
 from canalsat.views.blocks import Json, Page, Table, Verbatim
 from canalsat.views.dynamics.fates import attractor_json, phrase
 from canalsat.views.words import count, enputs, listing, plural, shorten
@@ -13,6 +15,10 @@ def describe(verdict: Verdict) -> Page:
     page: Page = [_answer(verdict)]
     if verdict.counterexample is not None:
         page += [_fate(verdict), Verbatim(format_state(verdict.counterexample))]
+    if verdict.path:
+        page += ["The nodes to update, in order:", Verbatim(",".join(map(quote, verdict.path)))]
+    if verdict.converges:
+        page.append(_timing(verdict))
     if verdict.converges and verdict.dcm_proves is not None:
         page.append(
             "Unfolding the DCM confirms it."
@@ -49,11 +55,22 @@ def _answer(verdict: Verdict) -> str:
     return f"Proved: every {which} converges to {target}{in_time}."
 
 
+def _timing(verdict: Verdict) -> str:
+    if verdict.any_timing:
+        steps = "" if verdict.steps is None else " Only the number of steps depends on that."
+        return f"This holds under any timing, so long as every node keeps updating.{steps}"
+    if verdict.update == SYNCHRONOUS:
+        return "It may depend on timing: --update asynchronous tests another."
+    return "That is with probability 1 if the order is random. Other timings may differ."
+
+
 def _fate(verdict: Verdict) -> str:
     if verdict.fate is None:
         return "This initial state does not:"
     steps = plural(verdict.fate.steps, "step")
     attractor = phrase(verdict.fate.attractor, verdict.network, verdict.missed)
+    if verdict.path:
+        return f"This initial state can end, after {steps}, in {attractor}:"
     return f"This initial state ends, after {steps}, in {attractor}:"
 
 
@@ -89,10 +106,13 @@ def to_json(verdict: Verdict) -> Json:
         "within": verdict.within,
         "converges": verdict.converges,
         "steps": verdict.steps,
+        "any_timing": verdict.any_timing,
         "dcm_proves": verdict.dcm_proves,
         "counterexample": verdict.counterexample,
         "fate": fate and {"steps": fate.steps, "attractor": attractor_json(fate.attractor)},
     }
+    if verdict.update != SYNCHRONOUS:
+        body["path"] = None if verdict.path is None else list(verdict.path)
     if verdict.minimality_asked:
         body["minimal"] = verdict.minimal
         body["redundant"] = list(verdict.redundant)

@@ -1,0 +1,131 @@
+"""Synchronous update, as the analyses see it."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+
+from canalsat.dynamics.census import Census, Wanted
+from canalsat.dynamics.estimates import Evidence
+from canalsat.dynamics.fates import Fate, fate_of
+from canalsat.dynamics.query import Query
+from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.bounds import BOUNDING_JOBS
+from canalsat.dynamics.synchronous.covering import covering_mcs
+from canalsat.dynamics.synchronous.cross_check import dcm_proves
+from canalsat.dynamics.synchronous.landscape import survey
+from canalsat.dynamics.synchronous.prover import Prover
+from canalsat.dynamics.synchronous.recurrence import longest_transient, states_of
+from canalsat.dynamics.update import Fields
+from canalsat.engines import progress
+from canalsat.engines.bdd import HAS_CUDD, Bdd, Manager
+from canalsat.engines.budget import Budget, Job, stream
+from canalsat.network.errors import InternalError, OutOfBudgetError
+from canalsat.network.expression import Expression
+from canalsat.network.goal import Goal
+from canalsat.network.model import Network, Pattern
+from canalsat.network.simulator import Simulator
+from canalsat.network.targets import cycle_from
+
+_HEAD_START_SECONDS = 1.0
+_NICENESS = 10
+
+
+def _goal(query: Query) -> Goal:
+    """A limit on the steps is about a set of states."""
+    goal = query.goal
+    return goal if query.within is None else Goal(states_of(query.network.updates, goal))
+
+
+class QueryProver(Prover):
+    """The prover as a `Decider`."""
+
+    def __init__(self, query: Query, seed: int, known: Pattern | None) -> None:
+        self._query, self._goal = query, _goal(query)
+        super().__init__(query.network.updates, self._goal, known, seed)
+
+    def confirm(self, counterexample: Pattern) -> None:
+        simulator, within = Simulator(self.updates), self._query.within
+        run = simulator.run(simulator.pack(counterexample))
+        steps = run.settles(simulator.predicate(self._goal.always))
+        enters = all(any(map(simulator.predicate(e), run.cycle)) for e in self._goal.sometimes)
+        if enters and steps is not None and (within is None or steps <= within):
+            raise InternalError("a counterexample from the solver converges on the simulator")
+
+    def fate(self, counterexample: Pattern) -> Fate | None:
+        return fate_of(self._query.network, counterexample)
+
+    def details(self, converges: bool) -> Iterator[Fields]:
+        query, steps = self._query, None
+        if self._goal.sometimes:
+            if converges:
+                yield {"steps": longest_transient(query.network.updates, query.start)}
+            return
+        if converges:
+            yield {"steps": (steps := self.steps(query.start))}
+        progress.report("cross-checking on the DCM")
+        target = self._goal.always
+        yield {"dcm_proves": dcm_proves(self.updates, target, query.start, query.within, steps)}
+
+
+class Synchronous:
+    """All nodes change at once, so whatever a state can do it does: its two basins are one."""
+
+    has_trajectories = True
+
+    def attractor(self, network: Network, state: Pattern) -> Expression:
+        return cycle_from(network.updates, state)
+
+    def decider(self, query: Query, seed: int = 0, known: Pattern | None = None) -> QueryProver:
+        return QueryProver(query, seed, known)
+
+    def basin(self, query: Query, possible: bool = False) -> tuple[Manager, Bdd]:
+        return _basin(query)
+
+    def counting(
+        self, query: Query, possible: bool, budget: Budget, seed: int
+    ) -> Sequence[Job[Evidence]]:
+        delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
+        jobs = [partial(_count, query), partial(_bound, query, delay, budget, seed)]
+        if not HAS_CUDD:
+            jobs.append(partial(_count, query, fixed_order=True))
+        return jobs
+
+    def covering(self, query: Query, seed: int) -> Iterator[Pattern]:
+        updates = query.network.updates
+        return covering_mcs(updates, states_of(updates, query.goal), query.start, seed=seed)
+
+    def survey(self, network: Network, wanted: Wanted) -> Iterator[Census]:
+        return survey(network, wanted)
+
+
+def _basin(query: Query, fixed_order: bool = False) -> tuple[Manager, Bdd]:
+    """A cycle enters a set unless it stays outside, so each `sometimes` takes away a basin."""
+    updates, goal = query.network.updates, _goal(query)
+    manager, states = basin_bdd(updates, goal.always, query.start, query.within, fixed_order)
+    for condition in goal.sometimes:
+        other, never = basin_bdd(updates, ~condition, query.start, None, fixed_order)
+        if states == manager.true:
+            manager, states = other, ~never
+        else:
+            states &= ~manager.build(other.diagram(never))
+    return manager, states
+
+
+def _count(query: Query, fixed_order: bool = False) -> Iterator[Evidence]:
+    manager, states = _basin(query, fixed_order)
+    size = manager.count(states, len(query.network.free) - len(query.start))
+    yield Evidence(size, query.space - size)
+
+
+def _bound(query: Query, delay: float, budget: Budget, seed: int) -> Iterator[Evidence]:
+    """Most counts are over before this wakes. After that it yields its core to any other work."""
+    time.sleep(delay)
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+    # A process each, since one hard SAT call would otherwise hold up the others.
+    jobs = [partial(job, query, seed) for job in BOUNDING_JOBS]
+    with progress.listening(None), suppress(OutOfBudgetError):
+        yield from stream(jobs, budget)

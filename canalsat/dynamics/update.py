@@ -1,0 +1,78 @@
+"""How nodes update: what an analysis may ask, whichever way they do.
+
+`synchronous/update.py` and `asynchronous/update.py` are the two answers.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+
+from canalsat.dynamics.census import Census, Wanted
+from canalsat.dynamics.estimates import Evidence
+from canalsat.dynamics.fates import Fate
+from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.budget import Budget, Job
+from canalsat.network.expression import Expression
+from canalsat.network.model import Network, Pattern
+
+if TYPE_CHECKING:
+    from canalsat.dynamics.query import Query
+
+Fields: TypeAlias = dict[str, Any]
+"""Some fields of a `Verdict`."""
+
+
+class Decider(Protocol):
+    """Decides a query for any number of patterns. Only `nodes` can make a difference."""
+
+    nodes: tuple[str, ...]
+
+    def escape(self, pattern: Pattern, within: int | None = None, tries: int = 0) -> Pattern | None:
+        """A completion that does not converge, over `nodes`, or None: a proof that there is none.
+
+        `tries` says how much luck is worth trying first.
+        """
+
+    def confirm(self, counterexample: Pattern) -> None:
+        """Raise `InternalError` unless the plain simulator bears out the last escape."""
+
+    def fate(self, counterexample: Pattern) -> Fate | None:
+        """Where the last escape, as a full state, ends outside the target."""
+
+    def details(self, converges: bool) -> Iterator[Fields]:
+        """What else this update can say of the query's own start, just after deciding it."""
+
+
+class Update(Protocol):
+    """All but `counting` can take any time, so call them inside a job."""
+
+    has_trajectories: bool
+    """Whether a state has one future, so that steps can be counted."""
+
+    def attractor(self, network: Network, state: Pattern) -> Expression:
+        """The states of the attractor that a full state ends in. There must be just one."""
+
+    def decider(self, query: "Query", seed: int = 0, known: Pattern | None = None) -> Decider:
+        """Every pattern that it is asked about must include `known`."""
+
+    def basin(self, query: "Query", possible: bool = False) -> tuple[Manager, Bdd]:
+        """The completions of the start that converge, or that can, as a function of the rest."""
+
+    def counting(
+        self, query: "Query", possible: bool, budget: Budget, seed: int
+    ) -> Sequence[Job[Evidence]]:
+        """Jobs to run side by side, which bound that basin and at last count it."""
+
+    def covering(self, query: "Query", seed: int) -> Iterator[Pattern]:
+        """Least additions to the start that converge, until they cover its part of the basin."""
+
+    def survey(self, network: Network, wanted: Wanted) -> Iterator[Census]:
+        """Ever more of the attractors."""
+
+
+@cache
+def update_named(name: str) -> Update:
+    """Only the engines of the update that is asked for are loaded."""
+    update: Update = getattr(import_module(f"canalsat.dynamics.{name}.update"), name.title())()
+    return update
