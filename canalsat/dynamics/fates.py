@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
@@ -23,7 +23,7 @@ Profile: TypeAlias = Mapping[str, int | None]
 class Attractor(Brief):
     """A fixed point or a cycle: its states over the free nodes, in the order visited."""
 
-    _headline = ("name", "period", "basin")
+    _headline: ClassVar[tuple[str, ...]] = ("name", "period", "basin")
     states: tuple[Pattern, ...]
     name: str | None = None
     basin: int | None = None

@@ -57,7 +57,7 @@ def _answer(verdict: Verdict) -> str:
 
 def _timing(verdict: Verdict) -> str:
     if verdict.any_timing:
-        steps = "" if verdict.steps is None else " Only the number of steps depends on that."
+        steps = "" if verdict.steps is None else " Only the number of steps may vary."
         return f"This holds under any timing, so long as every node keeps updating.{steps}"
     if verdict.update == SYNCHRONOUS:
         return "It may depend on timing: --update asynchronous tests another."

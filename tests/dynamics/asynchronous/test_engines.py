@@ -8,7 +8,7 @@ from brute import matches, patterns
 from brute_asynchronous import Transitions, awkward_cases, planted, steady
 from hypothesis import given, strategies as st
 
-from canalsat.dynamics.asynchronous import landscape
+from canalsat.dynamics.asynchronous import landscape, routes
 from canalsat.dynamics.asynchronous.attractors import attractor_states, destinations, survey
 from canalsat.dynamics.asynchronous.basins import (
     attractor_basins,
@@ -16,10 +16,11 @@ from canalsat.dynamics.asynchronous.basins import (
     basin_counts,
     phenotype_basins,
 )
-from canalsat.dynamics.asynchronous.convergence import Convergence
+from canalsat.dynamics.asynchronous.convergence import Escapes
 from canalsat.dynamics.asynchronous.holding import Holding
 from canalsat.dynamics.asynchronous.trap_count import count_minimal_trap_spaces
-from canalsat.dynamics.trap_spaces import any_timing, minimal_trap_spaces
+from canalsat.dynamics.trap_spaces import minimal_trap_spaces
+from canalsat.engines.bdd import automata
 from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 
@@ -107,18 +108,16 @@ def test_basins(case, method, possible, data):
 
 
 @given(awkward_cases(), either_method, st.data())
-def test_convergence(case, method, data):
+def test_escapes_without_luck(case, method, data):
     graph, (goal, meets) = Transitions(case), data.draw(goals(case))
-    convergence = Convergence(updates := case.network.updates, goal)
+    escapes = Escapes(automata(case.network.updates), goal, None)
     for start in data.draw(st.lists(patterns(case), min_size=3, max_size=3)):
-        with method:
-            refutation = convergence.refutation(start)
-        assert (refutation is None) == (graph.basin(meets, start) == case.states(start))
-        if refutation:
-            assert matches(start, refutation.counterexample)
-            end = graph.follow(refutation.counterexample, refutation.path)
-            assert any(end in each and not meets(each) for each in graph.attractors)
-            assert goal.sometimes or not any_timing(updates, goal.always, start)
+        with method, patch.object(routes, "_AIMED_WALKS", 0):
+            found = escapes.find(start, walks=0)
+        assert (found is None) == (graph.basin(meets, start) == case.states(start))
+        if found:
+            assert matches(start, found[0])
+            assert not any(map(meets, graph.reachable(graph.follow(*found))))
 
 
 @given(awkward_cases(), either_method, st.data())
