@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.fates import Attractor, Profile
@@ -107,7 +107,7 @@ def _rank(attractor: Attractor) -> tuple[object, ...]:
     return -(attractor.basin or 0), attractor.name is None, attractor.size or math.inf, first
 
 
-def _advised(network: Network, wanted: Wanted, update: Update) -> Iterator[Census]:
+def _advised(network: Network, wanted: Wanted, update: Update[Any]) -> Iterator[Census]:
     """The census, with a word for whoever is still waiting."""
     remedy = "Ctrl-C or --timeout SECONDS ends the search with what is proved."
     if inputs := sum(node not in network.holds for node in network.inputs):

@@ -43,7 +43,7 @@ class Query:
         return query
 
     @property
-    def dynamics(self) -> Update:
+    def dynamics(self) -> Update["Query"]:
         return update_named(self.update)
 
     @cached_property

@@ -6,7 +6,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.estimates import Evidence
@@ -16,9 +16,8 @@ from canalsat.engines.budget import Budget, Job
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
 
-if TYPE_CHECKING:
-    from canalsat.dynamics.query import Query
-
+Q_contra = TypeVar("Q_contra", contravariant=True)
+"""`Query`, which holds an update and so cannot be imported here."""
 Fields: TypeAlias = dict[str, Any]
 """Some fields of a `Verdict`."""
 
@@ -44,7 +43,7 @@ class Decider(Protocol):
         """What else this update can say of the query's own start, just after deciding it."""
 
 
-class Update(Protocol):
+class Update(Protocol[Q_contra]):
     """All but `counting` can take any time, so call them inside a job."""
 
     has_trajectories: bool
@@ -53,18 +52,18 @@ class Update(Protocol):
     def attractor(self, network: Network, state: Pattern) -> Expression:
         """The states of the attractor that a full state ends in. There must be just one."""
 
-    def decider(self, query: "Query", seed: int = 0, known: Pattern | None = None) -> Decider:
+    def decider(self, query: Q_contra, seed: int = 0, known: Pattern | None = None) -> Decider:
         """Every pattern that it is asked about must include `known`."""
 
-    def basin(self, query: "Query", possible: bool = False) -> tuple[Manager, Bdd]:
+    def basin(self, query: Q_contra, possible: bool = False) -> tuple[Manager, Bdd]:
         """The completions of the start that converge, or that can, as a function of the rest."""
 
     def counting(
-        self, query: "Query", possible: bool, budget: Budget, seed: int
+        self, query: Q_contra, possible: bool, budget: Budget, seed: int
     ) -> Sequence[Job[Evidence]]:
         """Jobs to run side by side, which bound that basin and at last count it."""
 
-    def covering(self, query: "Query", seed: int) -> Iterator[Pattern]:
+    def covering(self, query: Q_contra, seed: int) -> Iterator[Pattern]:
         """Least additions to the start that converge, until they cover its part of the basin."""
 
     def survey(self, network: Network, wanted: Wanted) -> Iterator[Census]:
@@ -72,7 +71,7 @@ class Update(Protocol):
 
 
 @cache
-def update_named(name: str) -> Update:
+def update_named(name: str) -> Update[Any]:
     """Only the engines of the update that is asked for are loaded."""
-    update: Update = getattr(import_module(f"canalsat.dynamics.{name}.update"), name.title())()
+    update: Update[Any] = import_module(f"canalsat.dynamics.{name}.update").UPDATE
     return update

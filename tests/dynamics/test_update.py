@@ -83,7 +83,7 @@ def test_basin(question, possible, data):
 def test_steps_to_a_union_of_cycles(question, listed, within):
     graph, asked, meets = question
     case, nothing = graph.case, f"recurrent:({graph.case.free[0]} | !{graph.case.free[0]})"
-    asked["to"].append(nothing)
+    asked["to"] = [*asked["to"], nothing]
     steps = [len(case.run(state)[0]) for state in graph.basin(meets)]
     with patch.object(recurrence, "_LISTED_CYCLES", listed):
         assert canalsat.basin(**asked, within=within).size == sum(t <= within for t in steps)

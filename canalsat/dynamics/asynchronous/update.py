@@ -15,7 +15,7 @@ from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.fates import Fate
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.update import Fields
+from canalsat.dynamics.update import Fields, Update
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata
 from canalsat.engines.budget import Budget, Job
@@ -110,6 +110,9 @@ class Asynchronous:
 
     def survey(self, network: Network, wanted: Wanted) -> Iterator[Census]:
         return census(network, wanted)
+
+
+UPDATE: Update[Query] = Asynchronous()
 
 
 def _counts(query: Query, possible: bool) -> Iterator[Evidence]:

@@ -18,7 +18,7 @@ from canalsat.dynamics.synchronous.cross_check import dcm_proves
 from canalsat.dynamics.synchronous.landscape import survey
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.dynamics.synchronous.recurrence import longest_transient, states_of
-from canalsat.dynamics.update import Fields
+from canalsat.dynamics.update import Fields, Update
 from canalsat.engines import progress
 from canalsat.engines.bdd import HAS_CUDD, Bdd, Manager
 from canalsat.engines.budget import Budget, Job, stream
@@ -99,6 +99,9 @@ class Synchronous:
 
     def survey(self, network: Network, wanted: Wanted) -> Iterator[Census]:
         return survey(network, wanted)
+
+
+UPDATE: Update[Query] = Synchronous()
 
 
 def _basin(query: Query, fixed_order: bool = False) -> tuple[Manager, Bdd]:
