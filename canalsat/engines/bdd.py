@@ -13,6 +13,7 @@ from canalsat.engines.back_ends.interface import (
     Bdd as Bdd,
     allow_recursion_over as allow_recursion_over,
 )
+from canalsat.engines.child import fork_guards
 from canalsat.engines.diagram import Diagram
 from canalsat.engines.processes.serving import in_child
 from canalsat.network.expression import Expression
@@ -41,6 +42,17 @@ _FIXED_ORDER_INPUTS = 16
 @cache
 def _shared_manager() -> Manager:
     return Manager(map(str, range(_FIXED_ORDER_INPUTS)), reorder=False, small=True)
+
+
+def _oxidd_can_fork() -> bool:
+    from canalsat.engines.back_ends.node_store import at_rest
+
+    _shared_manager.cache_clear()
+    return at_rest()
+
+
+if back_end() is OXIDD:
+    fork_guards.append(_oxidd_can_fork)
 
 
 @lru_cache(maxsize=4096)

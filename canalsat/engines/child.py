@@ -24,6 +24,8 @@ from canalsat.engines.processes.serving import Kind, serve
 Message: TypeAlias = "tuple[Child, Kind, Any]"
 
 FORKS = sys.platform == "linux" and os.environ.get("CANALSAT_PROCESSES") != "spawn"
+fork_guards: list[Callable[[], bool]] = []
+"""Each says whether a library can be forked just now. If one cannot, the child is spawned."""
 _DYING_SECONDS, _FINISHING_SECONDS = 1.0, 0.03
 _starting = threading.Lock()
 """Keeps one thread's child from inheriting the open pipe of another's."""
@@ -70,9 +72,10 @@ class Child:
     """A running job. All that it sends goes to `inbox`, and "died" if it breaks off."""
 
     def __init__(self, job: Callable[[], Iterable[object]], inbox: "SimpleQueue[Message]") -> None:
-        self._process = _Fork(job) if FORKS else Interpreter.running(job)
+        forks = FORKS and all(guard() for guard in fork_guards)
+        self._process = _Fork(job) if forks else Interpreter.running(job)
         # A fork shares its parent's pages, which in a notebook may be gigabytes.
-        self.inherited = psutil.Process().memory_info().rss if FORKS else 0
+        self.inherited = psutil.Process().memory_info().rss if forks else 0
         self._fit = self._ended = False
         self._reader = threading.Thread(target=self._forward, args=[inbox], daemon=True)
         self._reader.start()

@@ -10,7 +10,6 @@ import pytest
 from packaging.requirements import Requirement
 
 from canalsat.engines.back_ends import node_store, on_oxidd
-from canalsat.engines.budget import Budget, run
 
 PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
 
@@ -92,19 +91,35 @@ def test_a_full_node_store_grows():
     assert list(equal_words_in(2**20)) == [2**13]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="a local function needs a fork")
-def test_a_node_store_that_cannot_grow_is_memory_running_out():
-    assert run(lambda: equal_words_in(2**12), Budget.of(30), None) == (None, "memory")
+def test_a_node_store_that_cannot_grow_runs_out_of_memory():
+    with pytest.raises(MemoryError):
+        list(equal_words_in(2**12))
+
+
+FORKING = """
+from queue import SimpleQueue
+from canalsat import load
+from canalsat.engines.bdd import Manager, automata
+from canalsat.engines.child import Child
+
+def forks():
+    child = Child(list, SimpleQueue())
+    child.end()
+    return child.inherited > 0
+
+automata(load("budding-yeast").updates)
+manager = Manager("ab")
+manager.flip(manager.var("a"), "a")
+print(forks())
+del manager
+print(forks())
+"""
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
-def test_a_fork_can_use_and_drop_its_parents_manager():
-    managers = [on_oxidd.Manager("ab")]
-
-    def job():
-        manager = managers.pop()
-        either = manager.var("a") | manager.var("b")
-        manager.reorder()
-        yield manager.count(either, 2)
-
-    assert run(job, Budget.of(30), None) == (3, None)
+def test_no_process_is_forked_while_oxidd_has_threads():
+    variables = os.environ | {"CANALSAT_BDD": "oxidd", "CANALSAT_PROCESSES": ""}
+    assert subprocess.check_output([sys.executable, "-c", FORKING], env=variables).split() == [
+        b"False",
+        b"True",
+    ]

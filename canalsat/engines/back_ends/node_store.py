@@ -12,11 +12,12 @@ OxiDD's own collector wakes when the room is nearly full and empties the cache i
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
-from weakref import ref
+from weakref import WeakSet, ref
 
 import psutil
 from oxidd.bcdd import BCDDFunction, BCDDManager
@@ -34,6 +35,8 @@ _NODE_BYTES = 48
 """A node's share of the store, the unique table and the cache."""
 _FEW_HANDLES = 2**14
 _BELOW_ALL = sys.maxsize
+_WAITS_FOR_THREADS = 100
+_stores: "WeakSet[Store]" = WeakSet()
 
 
 class Handle:
@@ -77,6 +80,7 @@ class Store:
         self._handles: dict[BCDDFunction, ref[Handle]] = {}
         self._prune_at = _FEW_HANDLES
         self._collect_at = _GARBAGE_PER_ENTRY * self._cache
+        _stores.add(self)
 
     def handle(self, node: BCDDFunction) -> Handle:
         known = self._handles.get(node)
@@ -163,6 +167,23 @@ class Store:
             yield self.manager
         finally:
             self.move_to(new_manager(self._room, self._cache))
+
+
+def at_rest() -> bool:
+    """Whether no manager is left, nor any of the threads that each one has. Linux only.
+
+    Waiting threads are listed in one table for the whole process. A fork inherits the table but not
+    the threads, and then corrupts its memory about one time in a hundred.
+    """
+    for _ in range(_WAITS_FOR_THREADS):
+        if _stores:
+            break
+        with suppress(OSError):
+            names = [file.read_bytes() for file in Path("/proc/self/task").glob("*/comm")]
+            if not any(name.startswith(b"oxidd") for name in names):
+                return True
+        time.sleep(0.001)
+    return False
 
 
 def new_manager(room: int, cache: int) -> BCDDManager:

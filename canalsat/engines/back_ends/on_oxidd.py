@@ -102,11 +102,12 @@ class Manager(BaseManager):
     def _substitution(self, pairs: tuple[tuple[int, Bdd], ...]) -> BCDDSubstitution:
         """OxiDD's cache tells substitutions apart by identity, so equal ones are made once."""
         memo = self._store.memo
-        if pairs not in memo:
+        nodes = tuple((number, _node(value)) for number, value in pairs)
+        if nodes not in memo:
             if len(memo) > _MOST_REMEMBERED:
                 memo.clear()
-            memo[pairs] = BCDDSubstitution([(number, _node(value)) for number, value in pairs])
-        substitution: BCDDSubstitution = memo[pairs]
+            memo[nodes] = BCDDSubstitution(nodes)
+        substitution: BCDDSubstitution = memo[nodes]
         return substitution
 
     def restrict(self, function: Bdd, states: Pattern) -> Bdd:
