@@ -35,19 +35,21 @@ if not IS_NATIVE and not in_child():
         "The answers are the same, but slower."
     )
 
+SHARED_VARIABLES = 24
 _FIXED_ORDER_INPUTS = 16
 """Up to here a rule's BDD is small in any order, and a fresh manager costs more than it saves."""
 
 
 @cache
-def _shared_manager() -> Manager:
-    return Manager(map(str, range(_FIXED_ORDER_INPUTS)), reorder=False, small=True)
+def shared_manager() -> Manager:
+    """For small functions of the variables "0", "1", ..., in that order. Ask for it at each use."""
+    return Manager(map(str, range(SHARED_VARIABLES)), reorder=False, small=True)
 
 
 def _oxidd_can_fork() -> bool:
     from canalsat.engines.back_ends.node_store import at_rest
 
-    _shared_manager.cache_clear()
+    shared_manager.cache_clear()
     return at_rest()
 
 
@@ -58,7 +60,7 @@ if back_end() is OXIDD:
 @lru_cache(maxsize=4096)
 def _numbered_diagram(rule: Expression) -> Diagram:
     if len(rule.inputs) <= _FIXED_ORDER_INPUTS:
-        manager = _shared_manager()
+        manager = shared_manager()
     else:
         manager = Manager(rule.inputs, small=True)
     function = manager.build(rule)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from pysat.solvers import Solver
 
-from canalsat.engines.bdd import Manager
+from canalsat.engines.bdd import SHARED_VARIABLES, shared_manager
 from canalsat.engines.cubes import Cubes
 from canalsat.engines.diagram import Diagram
 from canalsat.network.errors import InternalError
@@ -22,7 +22,7 @@ Literal: TypeAlias = int
 TRUE: Literal = 1
 FALSE: Literal = -1
 
-_PRIMES_UP_TO_BRANCHES = 24
+_PRIMES_UP_TO_BRANCHES = SHARED_VARIABLES
 _CLAUSES_PER_BRANCH = 6
 
 
@@ -54,16 +54,15 @@ def _shared_gate(diagram: Diagram) -> _Gate:
 
 
 @cache
-def _prime_store() -> tuple[Manager, Cubes]:
-    names = tuple(map(str, range(_PRIMES_UP_TO_BRANCHES)))
-    return Manager(names, reorder=False, small=True), Cubes(names)
+def _prime_store() -> Cubes:
+    return Cubes(shared_manager().order)
 
 
 def _few_primes(diagram: Diagram) -> list[list[tuple[int, int]]] | None:
     """For each prime, a clause as (position, sign) pairs; position -1 is the output."""
     if len(diagram.branches) > _PRIMES_UP_TO_BRANCHES:
         return None
-    manager, store = _prime_store()
+    manager, store = shared_manager(), _prime_store()
     function = manager.build(diagram)
     families = {1: store.primes(manager, function), -1: store.primes(manager, ~function)}
     if sum(map(store.count, families.values())) > _CLAUSES_PER_BRANCH * len(diagram.branches):
