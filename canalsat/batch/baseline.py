@@ -2,6 +2,7 @@
 
 A *record* maps section, then item, then field to a JSON value; null is "undecided". Only proved
 values go in, never bounds or times, so that an unchanged library gives the same file again.
+The file's "update" is that of the attractors, and each claim has its own. None means synchronous.
 """
 
 import json
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from canalsat.network.errors import InputError
+from canalsat.network.result import SYNCHRONOUS
 from canalsat.network.text import read_text, write_text
 
 FORMAT, VERSION = "canalsat baseline", 1
@@ -25,7 +27,8 @@ ALL = "all"
 def write_baseline(path: Path, records: Mapping[str, Record]) -> None:
     """Write JSON with one item on each line, in sorted order, for the sake of diffs."""
     models = _layout(records, 3, "  ")
-    text = f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n  "models": {models}\n}}\n'
+    head = f'  "format": "{FORMAT}",\n  "version": {VERSION},\n  "update": "{SYNCHRONOUS}"'
+    text = f'{{\n{head},\n  "models": {models}\n}}\n'
     # A file's name need not be valid Unicode, and Python's escapes for that are also JSON's.
     write_text(path, text.encode(errors="backslashreplace").decode())
 
@@ -57,9 +60,14 @@ def read_baseline(path: Path) -> dict[str, Record]:
             f"{path}: the baseline has version {document.get('version')!r}, and this canalsat "
             f"reads version {VERSION}. Upgrade canalsat, or save the baseline again."
         )
+    if document.get("update", SYNCHRONOUS) != SYNCHRONOUS:
+        raise InputError(f"{path}: its attractors are not those of synchronous update. {advice}")
     if not _is_nested(document.get("models"), 4):
         raise InputError(f'{path}: its "models" are damaged. {advice}')
     records: dict[str, Record] = document["models"]
+    for record in records.values():
+        for claim in record.get("claims", {}).values():
+            claim.setdefault("update", SYNCHRONOUS)
     return records
 
 

@@ -23,6 +23,7 @@ from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.model import Claim, Network, Pattern
 from canalsat.network.numbers import digits
 from canalsat.network.patterns import apply_holds, format_pattern, named_patterns
+from canalsat.network.result import SYNCHRONOUS
 from canalsat.network.simulator import Simulator
 
 # These four are part of the baseline's format: changing one needs a new version.
@@ -163,7 +164,7 @@ def claim_facts(network: Network, claim: Claim, budget: Budget) -> Iterator[Sect
     network = apply_holds(network, claim.hold)
     stated = claimed(claim)
     found: Fields = dict.fromkeys(stated)
-    stopped = None
+    stopped, update = None, claim.update or SYNCHRONOUS
 
     def judged(refuted: bool = False) -> Section:
         refuted |= any(value not in (None, stated[field]) for field, value in found.items())
@@ -172,14 +173,26 @@ def claim_facts(network: Network, claim: Claim, budget: Budget) -> Iterator[Sect
 
     if "converges" in stated:
         verdict = verify(
-            network, claim.to, from_=claim.from_, within=claim.within, **limits(budget)
+            network,
+            claim.to,
+            from_=claim.from_,
+            within=claim.within,
+            update=update,
+            **limits(budget),
         )
         found["converges"], stopped = verdict.converges, verdict.stopped
         if "steps" in stated:
             found["steps"] = "never" if verdict.converges is False else verdict.steps
         yield judged()
     if claim.basin is not None:
-        size = basin(network, claim.to, from_=claim.from_, within=claim.within, **limits(budget))
+        size = basin(
+            network,
+            claim.to,
+            from_=claim.from_,
+            within=claim.within,
+            update=update,
+            **limits(budget),
+        )
         found["basin"], stopped = decimal(size.size), stopped or size.stopped
         yield judged(refuted=not size.lower <= claim.basin <= size.upper)
     _end(stopped)

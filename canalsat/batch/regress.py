@@ -28,7 +28,7 @@ from canalsat.engines.budget import Budget, Memory
 from canalsat.formats.loading import load, model_files, pattern_file_of
 from canalsat.network.errors import InputError, InternalError, Resource
 from canalsat.network.model import Network
-from canalsat.network.result import Judgement
+from canalsat.network.result import SYNCHRONOUS, Judgement
 from canalsat.network.text import write_text
 
 _LONG_SECONDS = 60.0
@@ -247,6 +247,7 @@ def _jobs(
     yield job("attractors", {ALL: {"count": None, "periods": None}}, work, by_size)
     for claim in network.claims:
         items = {claim.name: dict.fromkeys(("holds", *facts.claimed(claim)))}
+        items[claim.name]["update"] = claim.update or SYNCHRONOUS
         stated = replace(claim, basin=None), facts.decimal(claim.basin)
         work = partial(facts.claim_facts, network, claim)
         yield job("claims", items, work, _LONG_SECONDS, stated)

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from canalsat.network.errors import InputError, suggest
 from canalsat.network.model import Claim, Grid, NamedPattern, Network
 from canalsat.network.patterns import format_pattern, parse_pattern, read_pattern
+from canalsat.network.result import ASYNCHRONOUS, UPDATES
 from canalsat.network.targets import parse_target
 from canalsat.network.text import Source, brief, read_source
 
@@ -20,7 +21,7 @@ VERSION = 1
 T = TypeVar("T")
 _KINDS = {str: "text in quotes", int: "a whole number", bool: "true or false", dict: "a table"}
 _TOP_KEYS = ("version", "description", "hold", "patterns", "grid", "claims")
-_CLAIM_KEYS = ("to", "from", "hold", "within", "converges", "steps", "basin")
+_CLAIM_KEYS = ("to", "from", "hold", "within", "converges", "steps", "basin", "update")
 
 
 def apply_pattern_file(network: Network, path: Path) -> Network:
@@ -175,7 +176,15 @@ class _Reader:
             self.get(table, int, *keys, k) for k in ("within", "steps", "basin")
         )
         converges = self.get(table, bool, *keys, "converges")
-        return Claim(name, to, start, hold, within, converges, steps, basin)
+        update = self.get(table, str, *keys, "update")
+        with self.at(*keys, "update"):
+            if update not in (None, *UPDATES):
+                raise InputError(f"update is {brief(update)}. Make it {' or '.join(UPDATES)}.")
+        for key in ("within", "steps"):
+            with self.at(*keys, key):
+                if update == ASYNCHRONOUS and key in table:
+                    raise InputError(f"{key} has no meaning under {update} update. Leave it out.")
+        return Claim(name, to, start, hold, within, converges, steps, basin, update)
 
     def spelt(self, network: Network, table: dict[str, Any], *keys: str) -> str:
         """A claim's pattern or target as text that means the same from any folder."""

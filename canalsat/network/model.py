@@ -54,6 +54,8 @@ class Claim:
     converges: bool | None = None
     steps: int | None = None
     basin: int | None = None
+    update: str | None = None
+    """None is synchronous."""
 
 
 @dataclass(frozen=True, repr=False)

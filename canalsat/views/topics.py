@@ -1,7 +1,7 @@
 """Every command, under its topic: the folder that holds it in `views/` and in `cli/`."""
 
 TOPICS = {
-    "dynamics": ("verify", "basin", "attractors", "phenotypes"),
+    "dynamics": ("verify", "basin", "attractors", "traps", "phenotypes"),
     "control": ("mcs", "power", "disrupt", "interventions", "scan"),
     "canalization": ("schemata", "dcm", "unfold", "modules"),
     "files": ("report", "check", "regress", "convert", "models"),

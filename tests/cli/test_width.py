@@ -8,6 +8,8 @@ from canalsat.views.terminal import as_text
 RUNS = [
     "attractors spn",
     "attractors mammalian-cell-cycle --basins",
+    "attractors mammalian-cell-cycle --basins --update asynchronous",
+    "traps mammalian-cell-cycle",
     "basin spn-cell --to I1",
     "phenotypes spn-cell --by SLP,nWG,nhh",
     "verify spn --to wild-type",

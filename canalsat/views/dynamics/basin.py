@@ -36,7 +36,7 @@ def describe(basin: Basin) -> Page:
         states = capital(exactly(basin.lower, f"state {verbs[0]}", f"states {verbs[1]}"))
         answer = f"{states} {claim}: {percent(basin.share)} of {space}."
         if basin.update != SYNCHRONOUS and not basin.possible and basin.share < 1:
-            answer += " --possible also counts those that do so only by luck."
+            answer += " --possible also counts those that may or may not."
         return [answer]
     page: Page = [
         f"The count did not finish. Of {space}, the number that {verbs[1]} {claim} is proved "

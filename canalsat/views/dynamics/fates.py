@@ -36,11 +36,13 @@ def phrase(attractor: Attractor, network: Network, first: Sequence[str] = ()) ->
     return f"{words} ({activity(profile, inputs, list(profile))})" if profile else words
 
 
-def activity(profile: Profile, uncut: Sequence[str], nodes: Sequence[str]) -> str:
+def activity(
+    profile: Profile, uncut: Sequence[str], nodes: Sequence[str], unsteady: str = WORDS[None]
+) -> str:
     """Which of `nodes` are on or cycling, or if none is, that they are off."""
     ordered = list(dict.fromkeys((*uncut, *nodes)))
     parts: list[str] = []
-    for state, word in WORDS.items():
+    for state, word in (WORDS | {None: unsteady}).items():
         shown = [node for node in ordered if profile[node] == state]
         if shown and (state != 0 or not parts):
             kept = sum(profile[node] == state for node in uncut)

@@ -1,0 +1,82 @@
+"""`traps`: the minimal trap spaces, which hold attractors under every update."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TypeAlias, Unpack
+
+from canalsat.dynamics.asynchronous.trap_count import count_minimal_trap_spaces
+from canalsat.dynamics.fates import name_of, naming_patterns
+from canalsat.dynamics.trap_spaces import minimal_trap_spaces
+from canalsat.engines import progress
+from canalsat.engines.budget import run
+from canalsat.engines.options import Options, Setting, analysis
+from canalsat.formats.loading import ModelLike
+from canalsat.network.errors import InputError
+from canalsat.network.model import Network, Pattern
+from canalsat.network.result import Analysis
+
+_LISTED_BEFORE_COUNTING = 300
+_Found: TypeAlias = tuple[bool, int, tuple[Pattern, ...]]
+"""Whether the count is complete, the count, and the list."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traps(Analysis):
+    """The result of `traps`: there are `count` minimal trap spaces, or unless `complete` more.
+
+    `traps` lists some, those that leave fewest nodes open first, and `names` has for each the
+    stored pattern that holds throughout it.
+    """
+
+    command = "traps"
+    _headline = ("count", "complete")
+    complete: bool = False
+    count: int = 0
+    traps: tuple[Pattern, ...] = ()
+    names: tuple[str | None, ...] = field(default=(), repr=False)
+
+
+@analysis()
+def traps(model: ModelLike, *, limit: int = 100, **options: Unpack[Options]) -> Traps:
+    """Count the smallest partial configurations that no update leaves, and list up to `limit`.
+
+    >>> traps("spn").count
+    10
+    """
+    if limit < 0:
+        raise InputError(f"--limit: cannot list {limit} trap spaces. Give 0 or more.")
+    setting = Setting.of(model, options)
+    network = setting.network
+    nothing: _Found = False, 0, ()
+    (complete, count, found), stopped = run(
+        partial(_search, network, limit), setting.budget, nothing
+    )
+    patterns = naming_patterns(network)
+    listed = sorted(found, key=lambda trap: (-len(trap), [trap.get(n, 2) for n in network.free]))
+    return Traps(
+        network=network,
+        complete=complete,
+        count=count,
+        traps=tuple(listed),
+        names=tuple(name_of([trap], patterns) for trap in listed),
+        stopped=stopped,
+    )
+
+
+def _search(network: Network, limit: int) -> Iterator[_Found]:
+    """SAT lists them. Where they are many, a BDD counts them."""
+    listed: list[Pattern] = []
+    count = 0
+    for count, trap in enumerate(minimal_trap_spaces(network.updates, network.valid), 1):
+        progress.report(f"SAT: {count:,} minimal trap spaces so far")
+        if count <= limit:
+            listed.append(trap)
+        if count > max(limit, _LISTED_BEFORE_COUNTING):
+            yield False, count, tuple(listed)
+            progress.report("BDD: counting the minimal trap spaces")
+            count = count_minimal_trap_spaces(network.updates, network.valid)
+            break
+        if count < 32 or count % (count // 8) == 0:
+            yield False, count, tuple(listed)
+    yield True, count, tuple(listed)

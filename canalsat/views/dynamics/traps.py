@@ -1,0 +1,58 @@
+"""Minimal trap spaces in words."""
+
+from canalsat.dynamics.fates import Profile
+from canalsat.dynamics.traps import Traps
+from canalsat.network.numbers import digits
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.dynamics.fates import activity, telling, varying
+from canalsat.views.words import count, exactly, listing, no_fewer
+
+_OPEN = "open"
+
+
+def describe(result: Traps) -> Page:
+    noun = "minimal trap space"
+    number = (exactly if result.complete else no_fewer)(result.count, noun)
+    answer = f"{result.network.name} has {number}: sets of node states that last for ever under "
+    answer += "any timing. Each holds at least one attractor, though attractors may lie elsewhere."
+    if not result.complete:
+        answer += " The search did not finish, so there may be more."
+    if len(result.traps) < result.count:
+        answer += f" {len(result.traps):,} are listed; --limit sets how many."
+    if not result.traps:
+        return [answer]
+    page: Page = [answer, table(result)]
+    profiles = _profiles(result)
+    differing = set(varying(profiles))
+    for state, word in (1, "On"), (None, _OPEN.title()):
+        if common := [n for n, s in profiles[0].items() if s == state and n not in differing]:
+            where = "every one listed" if profiles[1:] else "it"
+            page.append(f"{word} in {where}: {listing(common, len(common))}.")
+    if any(None in profile.values() for profile in profiles):
+        page.append("An open node may oscillate. A trap space with none is a fixed point.")
+    return page
+
+
+def _profiles(result: Traps) -> list[Profile]:
+    return [{node: trap.get(node) for node in result.network.free} for trap in result.traps]
+
+
+def table(result: Traps) -> Table:
+    profiles = _profiles(result)
+    columns = {"": [count(number) for number in range(1, len(profiles) + 1)]}
+    if any(result.names):
+        columns["name"] = [name or "-" for name in result.names]
+    columns[_OPEN] = [count(list(profile.values()).count(None)) for profile in profiles]
+    if nodes := varying(profiles):
+        uncut = telling(profiles, result.network.inputs)
+        columns["nodes"] = [activity(profile, uncut, nodes, _OPEN) for profile in profiles]
+    return Table(tuple(columns), list(zip(*columns.values(), strict=True)))
+
+
+def to_json(result: Traps) -> Json:
+    return {
+        "complete": result.complete,
+        "count": digits(result.count),
+        "traps": list(result.traps),
+        "names": list(result.names),
+    }
