@@ -6,6 +6,26 @@ import sys
 from pathlib import Path
 from typing import Any
 
+CASE_STUDIES = {
+    "bladder": (
+        "interventions/bladder.bnet",
+        "GrowthInhibitors=1,EGFR_stimulus=1,FGFR3_stimulus=1",
+        "Apoptosis_b1=1,RB1=1",
+    ),
+    "t-lgl": ("interventions/t-lgl.bnet", "", "Apoptosis=1"),
+    "tumour-invasion": (
+        "interventions/tumour-invasion.bnet",
+        "",
+        "CellCycleArrest=1,EMT=1,Invasion=1,Migration=1,Metastasis=1,Apoptosis=0",
+    ),
+    "mapk": (
+        "library/070-mapk-cancer-cell-fate.bnet",
+        "",
+        "v_Apoptosis=1,v_Proliferation=0,v_Growth_Arrest=1",
+    ),
+}
+"""The file, the holds and the target of each case study of interventions."""
+
 
 def corpus() -> Path:
     """The folder named by CANALSAT_CORPUS. Without it the script is skipped."""

@@ -25,7 +25,6 @@ from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InputError, InternalError, OutOfBudgetError, Resource
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import SYNCHRONOUS
 from canalsat.network.targets import TargetLike
 
 _ALONE_SECONDS = 0.5
@@ -58,15 +57,15 @@ def interventions(
     >>> found.complete, found.sizes
     (True, {4: 30})
     """
-    setting = Setting.of(model, options, [SYNCHRONOUS])
+    setting = Setting.of(model, options)
     budget = setting.budget
     staffing = Staffing.of(budget, None, options.get("max_memory"), workers, scheduler)
     largest = largest_size(max_size, smallest)
     if limit is not None and limit < 0:
         raise InputError(f"--limit: {limit} is no number of interventions. Give 0 or more.")
-    query = Query.of(setting.network, to, from_)
+    query = Query.of(setting.network, to, from_, update=setting.update)
     candidates = candidates_of(query, among, exclude, only)
-    question = Question(query, candidates, temporary, setting.update, setting.seed)
+    question = Question(query, candidates, temporary, setting.seed)
     result = Interventions(
         network=query.network,
         update=setting.update,

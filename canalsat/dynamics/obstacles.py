@@ -5,14 +5,17 @@ make their rules give these states a step earlier, and so on back until the reas
 themselves. Any other holds under which those states stand fail for the same reason.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, TypeAlias
 
 from canalsat.dynamics.reduction import Rules
 from canalsat.engines.bdd import automaton
 from canalsat.engines.diagram import Diagram
 from canalsat.engines.lanes import lanes_on
+from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
+from canalsat.network.levels.coding import Coding
 from canalsat.network.model import Pattern
 from canalsat.network.simulator import State
 
@@ -29,6 +32,48 @@ class Obstacle:
     rests_on: frozenset[str]
     off: frozenset[str]
     on: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What holds are to bring about: that every completion of `start` meets `goal`.
+
+    `updates` has just the nodes that can influence that, with all the bits of each.
+    """
+
+    updates: Mapping[str, Expression]
+    goal: Goal
+    start: Pattern
+    coding: Coding = field(default_factory=Coding)
+    seed: int = 0
+
+
+Failures: TypeAlias = Mapping[int, Callable[[], Pattern]]
+"""The places of some candidates that fail, each with a way to get an initial state that does."""
+
+
+class Tester(Protocol):
+    """Whether holds pass a trial, under one kind of update.
+
+    A held node's state in the start is set aside. `effort` counts from 0.
+    """
+
+    def failures(self, candidates: Sequence[Pattern], effort: int) -> Failures:
+        """Those candidates that simulation refutes."""
+
+    def replay(self, state: Pattern, candidates: Sequence[Pattern], effort: int) -> Failures:
+        """The same, from a state that `failure` has given."""
+
+    def failure(self, holds: Pattern, effort: int) -> Pattern | None:
+        """A state that fails, or None: a proof that there is none. It may raise `TooHardError`."""
+
+    def obstacle(self, holds: Pattern, state: Pattern, effort: int) -> Obstacle:
+        """Why a state that fails does so."""
+
+
+def holding(rules: Rules, holds: Pattern) -> dict[str, Diagram]:
+    """The rules, with a constant for each held node."""
+    return {**rules, **{node: Diagram((), (), state) for node, state in holds.items()}}
 
 
 class Reasons:
@@ -52,12 +97,38 @@ class Reasons:
 
     def of_trap(self, holds: Pattern, trap: Pattern, path: Sequence[State] = ()) -> Obstacle:
         """The obstacle in a trap space that `misses`. `path` leads there from the start."""
-        state = self._mask([node for node in trap if trap[node]])
-        return self._trace(holds, path, [state], self._mask(list(trap)))
+        cycle, known = [self._mask([node for node in trap if trap[node]])], self._mask(list(trap))
+        return self._trace(holds, path, cycle, known, self._violation(cycle, known))
 
     def of_cycle(self, holds: Pattern, cycle: Sequence[State], path: Sequence[State]) -> Obstacle:
         """The obstacle in a synchronous cycle that misses the goal."""
-        return self._trace(holds, path, cycle, self._mask(self._nodes))
+        known = self._mask(self._nodes)
+        return self._trace(holds, path, cycle, known, self._violation(cycle, known))
+
+    def of_region(self, holds: Pattern, trap: Pattern) -> Obstacle:
+        """The obstacle in a trap space from some state of which the goal is missed, no matter how.
+
+        It is all that still moves there and can influence the goal, and what keeps the rest still.
+        """
+        known, moving, still = self._mask(list(trap)), 0, 0
+        pending = list(range(len(self._nodes), len(self._functions)))
+        while pending:
+            function = self._functions[pending.pop()]
+            states = {name: trap[name] for name in function.inputs if name in trap}
+            reads = function.restrict(states).inputs
+            for name in sorted(states, key=lambda name: still & self._bit[name] != 0):
+                dropped = states.pop(name)
+                if name in function.restrict(states).inputs:
+                    states[name] = dropped
+            still |= self._mask(list(states))
+            pending += lanes_on(self._mask(reads) & ~moving)
+            moving |= self._mask(reads)
+        state = self._mask([node for node in trap if trap[node]])
+        found, either = self._trace(holds, (), [state], known, (), still), self._names(moving)
+        return Obstacle(found.rests_on, found.off | either, found.on | either)
+
+    def _names(self, mask: int) -> frozenset[str]:
+        return frozenset(self._nodes[number] for number in lanes_on(mask))
 
     def _mask(self, nodes: Sequence[str]) -> int:
         return sum(self._bit[node] for node in nodes)
@@ -98,10 +169,17 @@ class Reasons:
         return ((never, step) for step in range(len(cycle)))
 
     def _trace(
-        self, holds: Pattern, path: Sequence[State], cycle: Sequence[State], known: int
+        self,
+        holds: Pattern,
+        path: Sequence[State],
+        cycle: Sequence[State],
+        known: int,
+        violation: Iterable[tuple[int, int]],
+        still: int = 0,
     ) -> Obstacle:
+        """Explain the `violation` and the nodes `still`, round the cycle and then up the path."""
         held = self._mask(list(holds))
-        off = on = 0
+        off, on = still & ~cycle[0], still & cycle[0]
 
         def explain(number: int, state: State, known: int) -> int:
             nonlocal off, on
@@ -109,8 +187,8 @@ class Reasons:
             on, off = on | reason & state, off | reason & ~state
             return reason
 
-        needed = [0] * len(cycle)
-        pending = list(self._violation(cycle, known))
+        needed = [still] * len(cycle)
+        pending = [*violation, *((number, 0) for number in lanes_on(still & ~held))]
         while pending:
             number, step = pending.pop()
             if fresh := explain(number, cycle[step], known) & ~needed[step]:
@@ -133,6 +211,4 @@ class Reasons:
                 before = (self._states(rule, *each) for each in zip(cycle, needed, strict=True))
                 if all(rule.value(states) == kept for states in before):
                     rests_on ^= 1 << number
-        return Obstacle(
-            *(frozenset(self._nodes[n] for n in lanes_on(m)) for m in (rests_on, off, on))
-        )
+        return Obstacle(*map(self._names, (rests_on, off, on)))

@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.fates import Fate
+from canalsat.dynamics.obstacles import Tester, Trial
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.budget import Budget, Job
 from canalsat.network.expression import Expression
@@ -54,6 +55,9 @@ class Update(Protocol[Q_contra]):
 
     def decider(self, query: Q_contra, seed: int = 0, known: Pattern | None = None) -> Decider:
         """Every pattern that it is asked about must include `known`."""
+
+    def tester(self, trial: Trial, holdable: Sequence[str]) -> Tester:
+        """For trying many sets of holds, all on the `holdable` nodes."""
 
     def basin(self, query: Q_contra, possible: bool = False) -> tuple[Manager, Bdd]:
         """The completions of the start that converge, or that can, as a function of the rest."""

@@ -145,7 +145,7 @@ def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator
         found["minimal"] = False if minimal else None
         yield found
         found["fate"] = decider.fate(state)
-        found["missed"] = _missed(query, found["fate"])
+        found["missed"] = missed_nodes(query, found["fate"])
     yield found
     for details in decider.details(escape is None):
         found |= details
@@ -172,7 +172,7 @@ def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator
         yield found | {"files": files_of(statement, evidence)}
 
 
-def _missed(query: Query, fate: Fate | None) -> tuple[str, ...]:
+def missed_nodes(query: Query, fate: Fate | None) -> tuple[str, ...]:
     profile, wanted = fate.attractor.profile if fate else {}, query.target.pattern or {}
     return tuple(n for n in query.target.named if n in profile and profile[n] != wanted.get(n, -1))
 

@@ -32,7 +32,7 @@ class Program:
         self._first = 2 + len(nodes)
         self._values: dict[tuple[_Operation, int, int], int] = {}
         inputs = {node: value for value, node in enumerate(nodes, 2)}
-        self._allocate([self._compile(_shorter(output), inputs) for output in outputs])
+        self._allocate([self._compile(compacted(output), inputs) for output in outputs])
 
     def _emit(self, operation: _Operation, operands: Iterable[int]) -> int:
         value, *others = sorted(operands)
@@ -84,7 +84,7 @@ class Program:
         return [memory[place] for place in self._outputs]
 
 
-def _shorter(expression: Expression) -> Expression:
+def compacted(expression: Expression) -> Expression:
     """Published rules can be sums of thousands of terms whose BDD has a dozen nodes."""
     size = sum(map(len, expression.gates))
     if len(expression.gates) <= _FEW_GATES or size < 4 * len(expression.inputs):

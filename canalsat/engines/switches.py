@@ -4,11 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from canalsat.engines.cnf import Formula, Literal, Unrolling
 from canalsat.engines.diagram import Diagram
+from canalsat.engines.patience import TooHardError
 from canalsat.network.model import Pattern
-
-
-class TooHardError(Exception):
-    """The effort allowed did not decide the question. More may."""
 
 
 class _Assuming(Formula):
@@ -62,10 +59,6 @@ class SwitchedUnrolling(Unrolling):
         self.formula = self._assuming = _Assuming()
         self._steps = [{node: self.formula.fresh() for node in self._steps[0]}]
         self._nothing_held = dict.fromkeys(selectors, 0)
-
-    @property
-    def depth(self) -> int:
-        return len(self._steps) - 1
 
     def hold(self, holds: Pattern, conflicts: int) -> None:
         """From now on solve under these holds, and raise `TooHardError` after so many conflicts."""

@@ -9,8 +9,9 @@ from canalsat.control.interventions.ledger import Ledger
 from canalsat.control.interventions.problem import Choice, Problem
 from canalsat.control.interventions.question import Question
 from canalsat.control.interventions.result import Intervention, Survivor
-from canalsat.dynamics.fates import fate_of
+from canalsat.dynamics.verify import missed_nodes
 from canalsat.engines.lanes import lanes_on
+from canalsat.network.errors import InternalError
 from canalsat.network.model import Pattern
 
 
@@ -38,9 +39,10 @@ def survivor_of(question: Question, problem: Problem, ledger: Ledger) -> Iterato
     """A job: of the failures met with nothing held, the one that fewest holds can remove."""
     query = question.query
     clause = min(ledger.witnesses, key=lambda clause: clause.breakers.bit_count())
-    if fate := fate_of(query.network, query.complete(ledger.witnesses[clause])):
+    state = query.complete(query.network.coding.proper(ledger.witnesses[clause]))
+    decider = query.dynamics.decider(query, question.seed)
+    if decider.escape(state) is None:
+        raise InternalError("a state that was found to fail converges")
+    if fate := decider.fate(state):
         removers = tuple(problem.candidates[place].hold for place in lanes_on(clause.breakers))
-        profile, wanted = fate.attractor.profile, query.target.pattern or {}
-        named = (node for node in query.target.named if node in profile)
-        missed = tuple(node for node in named if profile[node] != wanted.get(node, -1))
-        yield Survivor(fate.attractor, removers, missed)
+        yield Survivor(fate.attractor, removers, missed_nodes(query, fate))

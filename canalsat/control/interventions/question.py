@@ -1,34 +1,36 @@
 """The options of `interventions`, checked, and the problem that they come to."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from canalsat.control.interventions.problem import Candidate, Problem
+from canalsat.dynamics.obstacles import Trial
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
 from canalsat.engines.bdd import automaton
+from canalsat.engines.lanes import compacted
 from canalsat.network.errors import InputError, warn
+from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
+from canalsat.network.levels.coding import MAX_LEVEL
+from canalsat.network.model import Network
 from canalsat.network.patterns import parse_nodes
-from canalsat.network.simulator import upstream
-from canalsat.network.targets import cycle_from
 from canalsat.network.text import brief
 
 Nodes: TypeAlias = str | Sequence[str] | None
 DEFAULT_SIZE = 2
 
 
-def allowed_states(only: str | None) -> tuple[int, ...]:
-    """The states in which `--only` lets a node be held."""
-    states: dict[str | None, tuple[int, ...]] = {None: (0, 1), "off": (0,), "on": (1,)}
-    if only not in states:
+def allowed_levels(only: str | None) -> range:
+    """The levels at which `--only` lets a node be held."""
+    every = range(MAX_LEVEL + 1)
+    levels: dict[str | None, range] = {None: every, "off": every[:1], "on": every[1:]}
+    if only not in levels:
         raise InputError(
             f"--only: cannot read {brief(only)}. Give off, for knock-outs, or on, for "
             "over-expressions."
         )
-    return states[only]
+    return levels[only]
 
 
 def largest_size(max_size: int | None, smallest: bool) -> int | None:
@@ -44,8 +46,8 @@ def candidates_of(
     query: Query, among: Nodes, exclude: Nodes, only: str | None
 ) -> tuple[Candidate, ...]:
     """The holds to choose from. Holding the read-out is no treatment."""
-    network, states = query.network, allowed_states(only)
-    read_out = () if query.target.is_whole(network) else query.target.named
+    network, levels = query.network.shown, allowed_levels(only)
+    read_out = () if query.target.is_whole(query.network) else query.target.named
     wanted = network.nodes if among is None else parse_nodes(network, among, "--among")
     for node in () if among is None else wanted:
         if node in network.holds or node in read_out:
@@ -53,7 +55,12 @@ def candidates_of(
             warn(f"--among: {brief(node)} {why}, so it is no candidate.")
     excluded = () if exclude is None else parse_nodes(network, exclude, "--exclude")
     nodes = set(wanted).difference(read_out, excluded)
-    return tuple(Candidate(n, s, {n: s}) for n in network.free if n in nodes for s in states)
+    return tuple(
+        Candidate(node, level, code)
+        for node in network.free
+        for level, code in enumerate(network.coding.choices(node))
+        if node in nodes and level in levels
+    )
 
 
 @dataclass(frozen=True)
@@ -61,7 +68,6 @@ class Question:
     query: Query
     candidates: tuple[Candidate, ...]
     temporary: bool
-    update: str
     seed: int
 
     def posed(self) -> Iterator[Problem]:
@@ -69,24 +75,38 @@ class Question:
 
         A temporary intervention is a lasting one whose target is the untreated network's basin.
         """
-        network = self.query.network
-        goal = self.query.target.goal(network, partial(cycle_from, network.updates))
-        updates, lasting = upstream(network.updates, goal.inputs), None
+        query, goal, lasting = self.query, self.query.goal, None
         if self.temporary:
-            manager, basin = basin_bdd(updates, self.query.target.condition(network))
+            manager, basin = query.dynamics.basin(replace(query, start={}))
             goal, lasting = Goal(manager.diagram(basin).expression()), goal
-        start = {node: state for node, state in self.query.start.items() if node in updates}
-        candidates = tuple(
-            Candidate(candidate.node, candidate.state, holds)
-            for candidate in self.candidates
-            if (holds := {n: s for n, s in candidate.holds.items() if n in updates})
+        updates = _influencing(query.network, (*goal.inputs, *query.goal.inputs))
+        start = {node: state for node, state in query.start.items() if node in updates}
+        yield Problem(
+            Trial(updates, goal, start, query.network.coding, self.seed),
+            tuple(each for each in self.candidates if each.holds.keys() <= updates.keys()),
+            query.update,
+            lasting,
+            () if lasting else self._cycling(),
         )
-        cycling = () if lasting else self._cycling(goal)
-        yield Problem(updates, goal, start, candidates, lasting, self.seed, cycling)
 
-    def _cycling(self, goal: Goal) -> tuple[str, ...]:
-        if all(leaf.attractor_of is None for leaf in self.query.target.leaves):
+    def _cycling(self) -> tuple[str, ...]:
+        network, leaves = self.query.network, self.query.target.leaves
+        if all(leaf.attractor_of is None for leaf in leaves):
             return ()
-        states = automaton(goal.always)
-        nodes = self.query.network.free
-        return tuple(n for n in nodes if all(states.value({n: s}) != 0 for s in (0, 1)))
+        states, coding = automaton(self.query.goal.always), network.coding
+        return tuple(
+            node
+            for node in network.shown.free
+            if sum(states.value(code) != 0 for code in coding.choices(node)) > 1
+        )
+
+
+def _influencing(network: Network, read: Iterable[str]) -> dict[str, Expression]:
+    """The updates of all that can influence some nodes, with every bit of a node or none."""
+    coding, pending = network.coding, list(read)
+    updates: dict[str, Expression] = {}
+    while pending:
+        if (bit := pending.pop()) not in updates:
+            updates[bit] = compacted(network.updates[bit])
+            pending += (*updates[bit].inputs, *coding.bits(coding.node_of(bit)))
+    return {node: updates[node] for node in network.free if node in updates}

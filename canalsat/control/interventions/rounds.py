@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
-from canalsat.control.interventions.problem import Choice, Failures, Problem
+from canalsat.control.interventions.problem import Choice, Problem
 from canalsat.control.interventions.proposals import LARGEST_WALKED, Clause, Proposals, Share
-from canalsat.dynamics.obstacles import Reasons
+from canalsat.dynamics.obstacles import Failures, Reasons, holding
 from canalsat.dynamics.trap_spaces import enclosing, percolate
 from canalsat.engines.bdd import automata
-from canalsat.engines.diagram import Diagram
-from canalsat.engines.switches import TooHardError
+from canalsat.engines.patience import TooHardError
 from canalsat.network.model import Pattern
 
 _FIRST_BATCH, _LEARNING_BATCH, _LARGEST_BATCH = 16, 256, 8192
@@ -58,8 +57,8 @@ class Examiner:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._tester = problem.tester()
-        self._rules = automata(problem.updates)
-        self._goal = Reasons(self._rules, problem.goal, problem.start)
+        self._rules = automata(problem.trial.updates)
+        self._goal = Reasons(self._rules, problem.trial.goal, problem.trial.start)
         self._lasting = Reasons(self._rules, problem.lasting, {}) if problem.lasting else None
 
     def run(self, round_: Round, share: Share) -> Iterator[Findings]:
@@ -135,8 +134,8 @@ class Examiner:
     def _percolates(self, choice: Choice) -> bool:
         """Whether a set works because the nodes that it settles are inside the goal."""
         holds = self._problem.holds(choice)
-        rules = self._rules | {node: Diagram((), (), state) for node, state in holds.items()}
-        settled = percolate(rules, enclosing(rules, {**self._problem.start, **holds}))
+        rules = holding(self._rules, holds)
+        settled = percolate(rules, enclosing(rules, {**self._problem.trial.start, **holds}))
         if not self._goal.meets(settled):
             return False
         self._found.works[choice] = self._lasting is None or self._lasting.meets(

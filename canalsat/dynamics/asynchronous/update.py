@@ -8,12 +8,14 @@ from canalsat.dynamics.asynchronous.attractors import attractor_states, destinat
 from canalsat.dynamics.asynchronous.basins import basin_bdd, basin_counts
 from canalsat.dynamics.asynchronous.census import Namer, census
 from canalsat.dynamics.asynchronous.convergence import Escapes
+from canalsat.dynamics.asynchronous.holding import AsynchronousTester
 from canalsat.dynamics.asynchronous.landscape import upstream_rules
 from canalsat.dynamics.asynchronous.routes import settle
 from canalsat.dynamics.asynchronous.walks import Walker, after, replay
 from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.fates import Fate
+from canalsat.dynamics.obstacles import Trial
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.update import Fields, Update
 from canalsat.engines import progress
@@ -84,6 +86,9 @@ class Asynchronous:
 
     def decider(self, query: Query, seed: int = 0, known: Pattern | None = None) -> PathFinder:
         return PathFinder(query)
+
+    def tester(self, trial: Trial, holdable: Sequence[str]) -> AsynchronousTester:
+        return AsynchronousTester(trial)
 
     def basin(self, query: Query, possible: bool = False) -> tuple[Manager, Bdd]:
         network = query.network

@@ -7,23 +7,23 @@ another's at T. From a part of the states it takes a trap, which `Prover` finds.
 
 import random
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial, reduce
 from itertools import islice
 from operator import and_, or_
 
-from canalsat.dynamics.obstacles import Obstacle, Reasons
+from canalsat.dynamics.obstacles import Failures, Obstacle, Reasons, Trial, holding
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.dynamics.trap_spaces import enclosing, percolate
 from canalsat.engines.bdd import automata
-from canalsat.engines.diagram import Diagram
 from canalsat.engines.lanes import Lanes, Rows, folded, lanes_on, straying
-from canalsat.engines.switches import SwitchedUnrolling, TooHardError
+from canalsat.engines.patience import TooHardError
+from canalsat.engines.switches import SwitchedUnrolling
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
-from canalsat.network.simulator import Simulator, State, Trajectory, upstream
+from canalsat.network.simulator import Simulator, State, Trajectory
 
 # What the least effort allows. Each further one allows four times as much.
 _LANE_STEPS, _PLAIN_STEPS, _SAT_STEPS, _CONFLICTS = 120, 1000, 64, 2000
@@ -36,14 +36,8 @@ _SHORT_CYCLE = 32
 class SynchronousTester:
     """Tests holds on the `holdable` nodes. `start` yields to the holds."""
 
-    def __init__(
-        self,
-        updates: Mapping[str, Expression],
-        goal: Goal,
-        start: Pattern,
-        holdable: Iterable[str],
-        seed: int = 0,
-    ) -> None:
+    def __init__(self, trial: Trial, holdable: Iterable[str]) -> None:
+        updates, goal, start = trial.updates, trial.goal, trial.start
         self._updates, self._goal, self._start = updates, goal, start
         self._holdable = tuple(holdable)
         self._rules = automata(updates)
@@ -53,16 +47,14 @@ class SynchronousTester:
         self._visits = [self._simulator.predicate(condition) for condition in goal.sometimes]
         self._lanes = Lanes(updates)
         self._conditions = self._lanes.program([goal.always, *goal.sometimes])
-        self._random = random.Random(seed)
+        self._random = random.Random(trial.seed)
         self._witnesses: deque[Pattern] = deque(maxlen=_WITNESSES)
 
     @cached_property
     def _unrolling(self) -> SwitchedUnrolling:
         return SwitchedUnrolling(self._rules, self._holdable)
 
-    def failures(
-        self, candidates: Sequence[Pattern], effort: int
-    ) -> dict[int, Callable[[], Pattern]]:
+    def failures(self, candidates: Sequence[Pattern], effort: int) -> Failures:
         """The places of those candidates that simulation refutes, each with a state that fails."""
         count = len(candidates)
         copies = max(2, min(min(_LANES * 4**effort, _MOST_LANES) // count, _MOST_COPIES))
@@ -72,9 +64,7 @@ class SynchronousTester:
             copies += 1
         return self._simulate(candidates, rows, copies, _LANE_STEPS * 4**effort)
 
-    def replay(
-        self, state: Pattern, candidates: Sequence[Pattern], effort: int
-    ) -> dict[int, Callable[[], Pattern]]:
+    def replay(self, state: Pattern, candidates: Sequence[Pattern], effort: int) -> Failures:
         """The same from one state, which has refuted something else."""
         self._witnesses.append(state := {**state, **self._start})
         rows = self._with(state, [0] * len(self._updates), len(candidates), 0)
@@ -88,7 +78,7 @@ class SynchronousTester:
 
     def _simulate(
         self, candidates: Sequence[Pattern], rows: Rows, copies: int, steps: int
-    ) -> dict[int, Callable[[], Pattern]]:
+    ) -> Failures:
         count = len(candidates)
         ones = (1 << count * copies) - 1
         holds = self._lanes.holding(candidates, copies)
@@ -111,7 +101,7 @@ class SynchronousTester:
 
     def failure(self, holds: Pattern, effort: int) -> Pattern | None:
         """An initial state that misses the goal, or None: a proof that there is none."""
-        rules = self._holding(holds)
+        rules = holding(self._rules, holds)
         start = {**self._start, **holds}
         self._unrolling.hold(holds, _CONFLICTS * 4**effort)
         if enclosing(rules, start) == start:
@@ -158,12 +148,9 @@ class SynchronousTester:
             return self._reasons.of_trap(holds, trap, path)
         if run.cycle:
             return self._reasons.of_cycle(holds, run.cycle, run.transient)
-        cut = {**self._updates, **{node: Expression.constant(0) for node in holds}}
-        nodes = frozenset(upstream(cut, self._goal.inputs))
-        return Obstacle(nodes.intersection(holds), nodes.difference(holds), nodes.difference(holds))
-
-    def _holding(self, holds: Pattern) -> dict[str, Diagram]:
-        return self._rules | {node: Diagram((), (), state) for node, state in holds.items()}
+        steady = run.transient[0 if self._start else -1]
+        trap = enclosing(holding(self._rules, holds), self._simulator.unpack(steady))
+        return self._reasons.of_region(holds, trap)
 
     def _run(self, holds: Pattern, initial: Pattern, steps: int) -> Trajectory:
         simulator = self._simulator
@@ -188,7 +175,7 @@ class SynchronousTester:
             return None
         late = run.cycle or run.transient[len(run.transient) // 2 :]
         on, ever = (self._simulator.unpack(reduce(join, late)) for join in (and_, or_))
-        trap = enclosing(self._holding(holds), {n: on[n] for n in on if on[n] == ever[n]})
+        trap = enclosing(holding(self._rules, holds), {n: on[n] for n in on if on[n] == ever[n]})
         return trap if self._reasons.misses(trap) else None
 
 

@@ -10,11 +10,13 @@ from functools import partial
 from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.fates import Fate, fate_of
+from canalsat.dynamics.obstacles import Trial
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
 from canalsat.dynamics.synchronous.bounds import BOUNDING_JOBS
 from canalsat.dynamics.synchronous.covering import covering_mcs
 from canalsat.dynamics.synchronous.cross_check import dcm_proves
+from canalsat.dynamics.synchronous.holding import SynchronousTester
 from canalsat.dynamics.synchronous.landscape import survey
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.dynamics.synchronous.recurrence import longest_transient, states_of
@@ -80,6 +82,9 @@ class Synchronous:
 
     def decider(self, query: Query, seed: int = 0, known: Pattern | None = None) -> QueryProver:
         return QueryProver(query, seed, known)
+
+    def tester(self, trial: Trial, holdable: Sequence[str]) -> SynchronousTester:
+        return SynchronousTester(trial, holdable)
 
     def basin(self, query: Query, possible: bool = False) -> tuple[Manager, Bdd]:
         return _basin(query)

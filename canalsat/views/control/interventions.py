@@ -1,6 +1,7 @@
 """Interventions as instructions, as CSV and as JSON."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import TypeAlias
 
 from canalsat.control.interventions.families import Family, Hold, members
 from canalsat.control.interventions.result import Interventions, Survivor
@@ -13,14 +14,18 @@ from canalsat.views.dynamics.fates import attractor_json, phrase
 from canalsat.views.words import count, listing, plural, shorten
 
 _FAMILIES_SHOWN, _HOLDS_SHOWN, _UNDECIDED_SHOWN = 40, 12, 10
-_VERBS = {0: "knock out", 1: "over-express"}
+Levels: TypeAlias = Container[str]
+"""The nodes that have more than two."""
 
 
-def _by_verb(holds: Iterable[Hold]) -> dict[str, list[str]]:
-    nodes: dict[str, list[str]] = {}
-    for node, state in sorted(holds, key=lambda hold: hold[1]):
-        nodes.setdefault(_VERBS[state], []).append(node)
-    return nodes
+def _by_verb(holds: Iterable[Hold], levels: Levels) -> dict[str, list[str]]:
+    words: dict[str, list[str]] = {"knock out": [], "over-express": [], "hold": []}
+    for node, state in holds:
+        if state and node in levels:
+            words["hold"].append(f"{node} at {state}")
+        else:
+            words["over-express" if state else "knock out"].append(node)
+    return {verb: nodes for verb, nodes in words.items() if nodes}
 
 
 def _all_of(words: list[str]) -> str:
@@ -28,21 +33,22 @@ def _all_of(words: list[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def instruction(holds: Pattern) -> str:
+def instruction(holds: Pattern, levels: Levels = ()) -> str:
     """Such as "knock out A and over-express B"."""
-    parts = [f"{verb} {_all_of(nodes)}" for verb, nodes in _by_verb(holds.items()).items()]
+    parts = [f"{verb} {_all_of(nodes)}" for verb, nodes in _by_verb(holds.items(), levels).items()]
     return (", and " if len(holds) > len(parts) else " and ").join(parts) or "hold nothing"
 
 
-def _alternatives(holds: Iterable[Hold], limit: int = 10**9) -> str:
-    return "; ".join(f"{verb} {listing(nodes, limit)}" for verb, nodes in _by_verb(holds).items())
+def _alternatives(holds: Sequence[Hold], levels: Levels, limit: int | None = None) -> str:
+    parts = _by_verb(holds, levels).items()
+    return "; ".join(f"{verb} {listing(nodes, limit or len(nodes))}" for verb, nodes in parts)
 
 
-def family_instruction(family: Family) -> str:
+def family_instruction(family: Family, levels: Levels = ()) -> str:
     """Such as "knock out A with any one of (over-express B, C, D)"."""
     fixed = dict(part[0] for part in family if len(part) == 1)
-    choices = [f"any one of ({_alternatives(part)})" for part in family if len(part) > 1]
-    return " with ".join([instruction(fixed)] * bool(fixed or not choices) + choices)
+    choices = [f"any one of ({_alternatives(part, levels)})" for part in family if len(part) > 1]
+    return " with ".join([instruction(fixed, levels)] * bool(fixed or not choices) + choices)
 
 
 def describe(result: Interventions) -> Page:
@@ -107,7 +113,7 @@ def _candidates(result: Interventions) -> str:
     nodes = {node for node, _ in result.candidates}
     if not nodes:
         return "No node is left to hold."
-    verbs = list(_by_verb(result.candidates))
+    verbs = list(_by_verb(result.candidates, result.network.levels))
     what = "hold" if len(verbs) > 1 else verbs[0]
     return f"There {'was' if len(nodes) == 1 else 'were'} {plural(len(nodes), 'node')} to {what}."
 
@@ -117,7 +123,7 @@ def _in_the_way(result: Interventions, survivor: Survivor) -> str:
     lead = f"What stands in the way: untreated, the network can end in {attractor}."
     if not survivor.removers:
         return f"{lead} It misses the target whichever of the candidates are held."
-    holds = _alternatives(survivor.removers, _HOLDS_SHOWN)
+    holds = _alternatives(survivor.removers, result.network.levels, _HOLDS_SHOWN)
     those = "that one" if len(survivor.removers) == 1 else "one of them"
     return (
         f"{lead} Only {plural(len(survivor.removers), 'hold')} could remove this failure "
@@ -126,10 +132,10 @@ def _in_the_way(result: Interventions, survivor: Survivor) -> str:
 
 
 def _sets(result: Interventions) -> Page:
-    families = result.families
+    families, levels = result.families, result.network.levels
     rows = [
-        (count(len(family)), count(members(family)), _timing(timing), family_instruction(family))
-        for family, timing in families[:_FAMILIES_SHOWN]
+        (count(len(each)), count(members(each)), _timing(timing), family_instruction(each, levels))
+        for each, timing in families[:_FAMILIES_SHOWN]
     ]
     page: Page = [Table(("holds", "sets", "any timing", "what to do"), rows)] if rows else []
     shown = sum(members(family) for family, _ in families[:_FAMILIES_SHOWN])
@@ -156,14 +162,16 @@ def _timing(any_timing: bool | None) -> str:
 
 def _occurrences(result: Interventions) -> Table:
     totals = _node_totals(result)
+    off = {node: result.occurrences.get((node, 0), 0) for node in totals}
     rows = [
-        (node, *(count(result.occurrences.get((node, s), 0)) for s in (0, 1)), count(total))
+        (node, count(off[node]), count(total - off[node]), count(total))
         for node, total in list(totals.items())[:_HOLDS_SHOWN]
     ]
     title = "In how many sets each node occurs"
     if len(rows) < len(totals):
         title += f" (the first {len(rows)} of {count(len(totals))} nodes)"
-    return Table(("node", "knocked out", "over-expressed", "in all"), rows, f"{title}:")
+    on = "held above 0" if result.network.levels else "over-expressed"
+    return Table(("node", "knocked out", on, "in all"), rows, f"{title}:")
 
 
 def _node_totals(result: Interventions) -> dict[str, int]:
@@ -187,7 +195,9 @@ def _open(result: Interventions) -> Page:
         words.append(f"Not every set of {plural(seen + 1, 'hold')} was examined.")
     if not result.undecided:
         return [" ".join(words)]
-    sets = [instruction(holds) for holds in result.undecided[:_UNDECIDED_SHOWN]]
+    sets = [
+        instruction(each, result.network.levels) for each in result.undecided[:_UNDECIDED_SHOWN]
+    ]
     more = len(result.undecided) - len(sets)
     sets += [f"and {count(more)} more"] * bool(more)
     return [" ".join(words), f"Undecided: {'; '.join(sets)}."]
@@ -205,13 +215,13 @@ def to_rows(result: Interventions) -> Iterator[Row]:
     """A row for each set: those that are proved, then the undecided ones."""
     yield "size", "hold", "instruction", "any_timing", "status"
     for each in result:
-        yield *_cells(each.hold), each.any_timing, "proved"
+        yield *_cells(result, each.hold), each.any_timing, "proved"
     for holds in result.undecided:
-        yield *_cells(holds), None, "undecided"
+        yield *_cells(result, holds), None, "undecided"
 
 
-def _cells(holds: Pattern) -> tuple[int, str, str]:
-    return len(holds), format_pattern(holds), instruction(holds)
+def _cells(result: Interventions, holds: Pattern) -> tuple[int, str, str]:
+    return len(holds), format_pattern(holds), instruction(holds, result.network.levels)
 
 
 def to_json(result: Interventions) -> Json:

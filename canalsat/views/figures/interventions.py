@@ -36,7 +36,8 @@ def draw(result: Interventions) -> Figure:
     spare = [hold for hold in result.occurrences if hold not in used]
     kept = used.union(spare[: max(0, _MOST_HOLDS - len(used))])
     holds = [hold for hold in result.occurrences if hold in kept]
-    names = [instruction({label(node): state}) for node, state in holds]
+    levels = set(map(label, result.network.levels))
+    names = [instruction({label(node): state}, levels) for node, state in holds]
     left = widest(names) + 8
     rows = {hold: (row + 1.3) * PITCH for row, hold in enumerate(holds)}
     bars, most = left + len(families) * _COLUMN + 14, max(result.occurrences.values())

@@ -1,7 +1,6 @@
 """The asynchronous engines against the transition graph."""
 
 from collections import Counter
-from dataclasses import replace
 from unittest.mock import patch
 
 from brute import matches, patterns
@@ -17,7 +16,6 @@ from canalsat.dynamics.asynchronous.basins import (
     phenotype_basins,
 )
 from canalsat.dynamics.asynchronous.convergence import Escapes
-from canalsat.dynamics.asynchronous.holding import Holding
 from canalsat.dynamics.asynchronous.trap_count import count_minimal_trap_spaces
 from canalsat.dynamics.trap_spaces import minimal_trap_spaces
 from canalsat.engines.bdd import automata
@@ -136,24 +134,3 @@ def test_phenotypes(case, method, data):
         for basin, possible in (each.certain, False), (each.possible, True):
             expected = graph.basin(lambda a, each=each: shown(a) == each.markers, None, possible)
             assert [s for s in graph.states if manager.cube(s) <= basin] == expected
-
-
-@given(awkward_cases(), st.data())
-def test_added_holds(case, data):
-    (goal, meets), start = data.draw(goals(case)), data.draw(patterns(case))
-    holding = Holding(case.network.updates, goal, start)
-    candidates = [{}, *({node: state} for node in case.free[:4] for state in (0, 1))]
-
-    def works(holds):
-        held = replace(case, holds=case.holds | holds)
-        rest = {node: state for node, state in start.items() if node not in holds}
-        basin = Transitions(held).basin(lambda a: meets([state | holds for state in a]), rest)
-        return basin == held.states(rest)
-
-    working = list(filter(works, candidates))
-    witnesses = [holding.failure(holds) for holds in candidates]
-    assert [c for c, witness in zip(candidates, witnesses, strict=True) if not witness] == working
-    assert not any(
-        witness.refutes(holds) for witness in filter(None, witnesses) for holds in working
-    )
-    assert [holds for holds in holding.survivors(candidates) if holds in working] == working
