@@ -7,7 +7,7 @@ import pytest
 import canalsat
 
 TOGGLE = "a, !b\nb, !a\n"
-CLAIM = '[claims.settles]\nto = "a ^ b"\n'
+CLAIM = '[claims.settles]\nto = "a & !b | b & !a"\n'
 
 
 def write(folder, claim):
