@@ -24,6 +24,13 @@ def rules_of(path, holds):
     return rules | inputs | {node: str(state) for node, state in holds.items()}
 
 
+def bnet_of(rules):
+    """As AEON reads it."""
+    constants = {"0": "false", "1": "true"}
+    text = "".join(f"{n}, {constants.get(rule.strip(), rule)}\n" for n, rule in rules.items())
+    return f"targets, factors\n{text}"
+
+
 def bonesis(rules, target, spared):
     from bonesis.reprogramming import marker_reprogramming
     from colomoto.minibn import BooleanNetwork
@@ -34,9 +41,7 @@ def bonesis(rules, target, spared):
 def aeon(rules, target, spared):
     import biodivine_aeon as peer
 
-    constants = {"0": "false", "1": "true"}
-    text = "".join(f"{n}, {constants.get(rule.strip(), rule)}\n" for n, rule in rules.items())
-    network = peer.BooleanNetwork.from_bnet(f"targets, factors\n{text}").infer_valid_graph()
+    network = peer.BooleanNetwork.from_bnet(bnet_of(rules)).infer_valid_graph()
     graph = peer.AsynchronousPerturbationGraph(network, [n for n in rules if n not in spared])
     phenotype = graph.mk_subspace_vertices({node: bool(state) for node, state in target.items()})
     control = peer.Control.phenotype_permanent(graph, phenotype, size_limit=SIZE)
