@@ -12,10 +12,24 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, Unpack
 
 from canalsat.control.configurations.csv_file import write_mcs
-from canalsat.control.configurations.family import McSet, Selection, basin_diagram, check_beta
+from canalsat.control.configurations.family import (
+    McSet,
+    Selection,
+    basin_diagram,
+    check_beta,
+    require_boolean,
+)
 from canalsat.control.configurations.roulette import Estimates, estimate
-from canalsat.control.configurations.searching import Found, Search, Tolerances, find, growing_union
+from canalsat.control.configurations.searching import (
+    Found,
+    Search,
+    Tolerances,
+    enputs_in,
+    find,
+    growing_union,
+)
 from canalsat.dynamics.query import Query
+from canalsat.engines.bdd import count_states, only_levels
 from canalsat.engines.budget import Budget, Job, stream
 from canalsat.engines.diagram import Diagram
 from canalsat.engines.options import DynamicOptions, Setting, analysis
@@ -137,6 +151,8 @@ def mcs(
     tolerances = Tolerances.of(search, paper_search, delta, rho)
     if paper_search:
         query.require_trajectories("--paper-search")
+    if paper_search or two_symbol:
+        require_boolean(query.network, "--paper-search" if paper_search else "--two-symbol")
     searching = search or paper_search
     default = _SEARCHED if searching else _LISTED_TWO_SYMBOL if two_symbol else _LISTED
     most = default if limit == "auto" else limit
@@ -200,14 +216,15 @@ def _searched(
     must_reach_limit: bool,
 ) -> MinimalConfigurations:
     """A search owes some MCs, or the number asked for. Their measures are a bonus."""
-    kept = sorted(found.selected, key=len)
+    network = result.network
+    kept = sorted(found.selected, key=partial(enputs_in, network))
     result = replace(
         result,
         search=found.search,
         complete=found.search.ended == "basin" and not kept,
         count=len(kept),
-        sizes=dict(Counter(map(len, kept))),
-        covered=1 << len(result.network.free) - len(kept[0]) if kept else 0,
+        sizes=dict(Counter(enputs_in(network, mc) for mc in kept)),
+        covered=max(map(network.size, kept), default=0),
         configurations=() if request.beta else tuple(Schema(mc) for mc in kept),
     )
     if found.stopped and not kept:
@@ -239,7 +256,7 @@ def _of_basin(request: _Request, basin: Diagram) -> Iterator[Fields]:
     }
     if selection.narrows:
         yield {"covered": chosen.covered, "covered_exact": True}
-        yield _landmarks(network, chosen.manager.diagram(chosen.cover(chosen.family)))
+        yield _landmarks(network, chosen.covered_states())
     yield from _delivered(request, chosen)
     yield from _measured(request, chosen)
 
@@ -253,12 +270,12 @@ def _of_search(request: _Request, found: Found, seed: int) -> Iterator[Fields]:
         if found.search.method == "paper" and chosen.count:
             yield {"estimates": estimate(network, found.selected, chosen.symmetry, seed)}
     for manager, union in growing_union(network.free, found.selected):
-        yield {"covered": manager.count(union, len(network.free))}
+        yield {"covered": count_states(manager, union, network, {})}
     yield {"covered_exact": True}
     if has_basin:
         if request.selection.smallest:
             *_, (manager, union) = growing_union(network.free, found.all)
-        yield from _of_basin(request, manager.diagram(union))
+        yield from _of_basin(request, manager.diagram(only_levels(manager, union, network, {})))
     else:
         yield from _measured(request, McSet.of_list(network, found.selected, manager.order))
 
@@ -274,7 +291,7 @@ def _delivered(request: _Request, chosen: McSet) -> Iterator[Fields]:
     if request.scratch:
         rows = chosen.two_symbol(beta) if beta else chosen.wildcard()
         try:
-            write_mcs(request.scratch, network.free, rows)
+            write_mcs(request.scratch, network.shown.free, rows)
         except OSError as error:
             yield {"unwritable": error}
         yield {"written": True}
@@ -296,8 +313,9 @@ def _landmarks(network: Network, states: Diagram) -> Fields:
     if states.constant == 0:
         return {}
     nodes = network.free
+    higher = {bit for bit, (_, level) in network.coding.thresholds.items() if level > 1}
     off, on = (
-        dict.fromkeys(nodes, 1 - state) | dict.fromkeys(fewest(states, state, nodes), state)
+        dict.fromkeys(nodes, 1 - state) | dict.fromkeys(fewest(states, state, nodes, higher), state)
         for state in (0, 1)
     )
     return {"necessary": network.in_order(implied(states)), "fewest_on": on, "fewest_off": off}

@@ -1,18 +1,20 @@
 """`power`: for each enput, the share of the covered states that an MC containing it covers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, partial
 from typing import Any, Literal, TypeAlias, Unpack
 
+from canalsat.control.configurations.enputs import enputs_of
 from canalsat.control.configurations.family import (
     McSet,
     Selection,
     basin_diagram,
     check_beta,
     in_model_order,
+    require_boolean,
 )
 from canalsat.dynamics.query import Query
 from canalsat.engines import progress
@@ -23,13 +25,19 @@ from canalsat.engines.selections import implied
 from canalsat.formats.loading import ModelLike
 from canalsat.micro.schema import Group, Schema
 from canalsat.network.expression import Builder
+from canalsat.network.levels.coding import State
+from canalsat.network.model import Network
 from canalsat.network.patterns import PatternLike
 from canalsat.network.result import DynamicAnalysis
 from canalsat.network.targets import TargetLike
 
 Grade: TypeAlias = Literal["full", "high", "low", "null"]
-Enput: TypeAlias = tuple[str, int]
-"""A literal enput: a node and its state."""
+Enput: TypeAlias = tuple[str, State]
+"""A literal enput: a node and its state, or a range of its levels."""
+
+
+def _enputs(network: Network, nodes: Iterable[str]) -> list[Enput]:
+    return [(node, state) for node in nodes for state in enputs_of(node, network.coding)]
 
 
 def grade(share: Fraction) -> Grade:
@@ -41,7 +49,7 @@ def grade(share: Fraction) -> Grade:
 class Power(DynamicAnalysis):
     """The result of `power`, over the `covered` states of the `count` selected MCs.
 
-    `power` has both states of every free node, or, if the budget ran out, those that were done.
+    `power` has every enput of every free node, or, if the budget ran out, those that were done.
     `groups` has the group enputs of the two-symbol MCs that stand for `beta` MCs or more, the most
     powerful first, or is None if they were not sought.
     """
@@ -59,7 +67,12 @@ class Power(DynamicAnalysis):
     @property
     def exact(self) -> bool:
         """Whether every literal enput has its power. No value is ever an estimate."""
-        return self.count is not None and len(self.power) == 2 * len(self.network.free)
+        return self.count is not None and not self.missing
+
+    @property
+    def missing(self) -> int:
+        """How many literal enputs were not finished."""
+        return len(_enputs(self.network, self.network.free)) - len(self.power)
 
     @property
     def grades(self) -> dict[Enput, Grade]:
@@ -89,6 +102,8 @@ def power(
     query = Query.of(setting.network, to, update=setting.update)
     selection = Selection.of(query, smallest, through, compatible)
     least = check_beta(beta, two_symbol)
+    if two_symbol:
+        require_boolean(query.network, "--two-symbol")
     nothing: dict[str, Any] = {}
     found, stopped = run(
         partial(_findings, query, selection, two_symbol, least), setting.budget, nothing
@@ -110,7 +125,7 @@ def _findings(
     network = query.network
     chosen = McSet.of_basin(network, basin_diagram(query)).select(selection)
     found: dict[str, Any] = {"count": chosen.count, "covered": chosen.covered}
-    enputs = [(node, state) for node in network.free for state in (0, 1)]
+    enputs = _enputs(network, network.shown.free)
     shares: dict[Enput, Fraction] = {}
     for batch in _literal_power(chosen):
         shares |= batch
@@ -122,22 +137,24 @@ def _findings(
 
 def _literal_power(chosen: McSet) -> Iterator[dict[Enput, Fraction]]:
     """The powers that need no counting, and then the others node by node."""
-    states = chosen.manager.diagram(chosen.cover(chosen.family))
-    necessary = implied(states) if chosen.count else {}
-    undecided = [node for node in chosen.cubes.order if node not in necessary and chosen.count]
+    network, cubes = chosen.network, chosen.cubes
+    shared = implied(chosen.covered_states()) if chosen.count else {}
+    necessary = {node: state for node, state in shared.items() if node in network.shown}
+    undecided = [node for node in chosen.enputs.nodes if node not in necessary and chosen.count]
+    decided = set(network.shown.free).difference(undecided)
     yield {
-        (node, state): Fraction(necessary.get(node) == state)
-        for node in set(chosen.network.free).difference(undecided)
-        for state in (0, 1)
+        (n, state): Fraction(necessary.get(n) == state) for n, state in _enputs(network, decided)
     }
     for done, node in enumerate(undecided):
         progress.report(f"BDD: the power of node {done + 1} of {len(undecided)}")
-        *parts, _ = chosen.cubes.having(chosen.family, chosen.cubes.level[node])
-        # `having` takes the node out of the cubes, which doubles what they cover.
-        yield {
-            (node, state): Fraction(chosen.states_in(chosen.cover(part)), 2 * chosen.covered)
-            for state, part in enumerate(parts)
-        }
+        shares = {}
+        for enput in _enputs(network, [node]):
+            name, value = chosen.enputs.literal(*enput)
+            # `having` takes the enput out of the cubes.
+            others = chosen.cover(cubes.having(chosen.family, cubes.level[name])[value])
+            own = chosen.condition(name) if value else ~chosen.condition(name)
+            shares[enput] = Fraction(chosen.states_in(others & own), chosen.covered)
+        yield shares
 
 
 def _group_power(chosen: McSet, beta: int) -> dict[Group, Fraction]:

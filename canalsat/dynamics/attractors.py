@@ -59,7 +59,7 @@ class Landscape(DynamicAnalysis):
 
     @property
     def space(self) -> int:
-        return 1 << len(self.network.free)
+        return self.network.size()
 
 
 @analysis()
@@ -110,7 +110,7 @@ def _rank(attractor: Attractor) -> tuple[object, ...]:
 def _advised(network: Network, wanted: Wanted, update: Update[Any]) -> Iterator[Census]:
     """The census, with a word for whoever is still waiting."""
     remedy = "Ctrl-C or --timeout SECONDS ends the search with what is proved."
-    if inputs := sum(node not in network.holds for node in network.inputs):
+    if inputs := sum(node not in network.shown.holds for node in network.shown.inputs):
         remedy += (
             f" Each setting of the {inputs:,} free inputs has attractors of its own: hold them "
             "with --inputs off, or some with --hold."

@@ -1,13 +1,15 @@
 """`basin`: how many states converge to a target, exactly or between proved bounds."""
 
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Unpack
 
+from canalsat.dynamics.emptiness import Emptiness, explain
 from canalsat.dynamics.estimates import Estimate, Evidence
 from canalsat.dynamics.query import Query
-from canalsat.engines.budget import Budget, stream
+from canalsat.engines.budget import Budget, run, stream
 from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InternalError, OutOfBudgetError
@@ -16,6 +18,8 @@ from canalsat.network.patterns import PatternLike
 from canalsat.network.result import DynamicAnalysis
 from canalsat.network.targets import TargetLike
 
+_EXPLAINING_SECONDS = 2.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Basin(DynamicAnalysis):
@@ -23,6 +27,7 @@ class Basin(DynamicAnalysis):
 
     Where those bounds differ, `estimate` has the share among random states, if any were drawn.
     With `possible` they are the states that can end in the target, whether or not they must.
+    If there are none at all, `why_empty` has the reasons that were quick to prove.
     """
 
     command = "basin"
@@ -35,6 +40,7 @@ class Basin(DynamicAnalysis):
     space: int
     estimate: Estimate | None = None
     possible: bool = False
+    why_empty: Emptiness | None = None
 
     @property
     def exact(self) -> bool:
@@ -71,7 +77,13 @@ def basin(
     """
     setting = Setting.of(model, options)
     query = Query.of(setting.network, to, from_, within, setting.update)
-    return count_basin(query, setting.budget, setting.seed, possible)
+    found = count_basin(query, setting.budget, setting.seed, possible)
+    if found.upper or within is not None:
+        return found
+    none_inside = possible or query.dynamics.has_trajectories or not query.start
+    job = partial(explain, query, none_inside, setting.seed)
+    why, _ = run(job, setting.budget.part(at_most=_EXPLAINING_SECONDS), Emptiness())
+    return replace(found, why_empty=why)
 
 
 def count_basin(query: Query, budget: Budget, seed: int, possible: bool = False) -> Basin:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import ClassVar, TypeAlias
 
 from canalsat.network.expression import Expression
+from canalsat.network.levels.coding import Coding
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import format_state, named_patterns, parse_state
 from canalsat.network.result import Brief
@@ -83,6 +84,10 @@ class AsynchronousAttractor(Attractor):
     def steady(self) -> Pattern | None:
         return self.known_steady
 
+    def _in_levels(self, coding: Coding) -> dict[str, object]:
+        steady = self.known_steady and coding.decode(self.known_steady)
+        return {"known_steady": steady and {n: s for n, s in steady.items() if isinstance(s, int)}}
+
 
 @dataclass(frozen=True)
 class Fate:
@@ -96,9 +101,19 @@ class Fate:
     path: tuple[str, ...] | None = None
 
 
+def unchanging(network: Network) -> tuple[str, ...]:
+    """The free nodes that are inputs, or whose rule under the holds is to keep their state."""
+    inputs, updates = set(network.shown.inputs), network.updates
+    return network.coding.all_bits(
+        node
+        for node in network.shown.free
+        if node in inputs or updates.get(node) == Expression.identity(node)
+    )
+
+
 def naming_patterns(network: Network) -> dict[str, Pattern]:
     """The stored patterns that say something of an attractor, and not just of its inputs."""
-    inputs = {n for n in network.free if network.rule(n) == Expression.identity(n)}
+    inputs = set(unchanging(network))
     return {
         name: pattern
         for name, pattern in named_patterns(network).items()

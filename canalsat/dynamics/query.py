@@ -75,11 +75,12 @@ class Query:
     @property
     def space(self) -> int:
         """The number of completions of `start`."""
-        return 1 << len(self.network.free) - len(self.start)
+        return self.network.size(self.start)
 
     def complete(self, states: Pattern) -> dict[str, int]:
         """A full state: these states, then those of `start`, and the rest off."""
-        return {node: states.get(node, self.start.get(node, 0)) for node in self.network.free}
+        state = {node: states.get(node, self.start.get(node, 0)) for node in self.network.free}
+        return self.network.coding.proper(state)
 
 
 def certifiable(query: Query) -> Target:

@@ -28,6 +28,8 @@ from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
+from canalsat.network.levels.coding import Coding, common
+from canalsat.network.levels.decoding import decoded
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
 from canalsat.network.result import DynamicAnalysis, Judgement
@@ -78,6 +80,13 @@ class Verdict(DynamicAnalysis, Judgement):
     @property
     def _decided(self) -> bool:
         return bool(self.minimal if self.minimality_asked else self.converges)
+
+    def _in_levels(self, coding: Coding) -> dict[str, object]:
+        """A range is redundant if it can be widened at either end."""
+        redundant = coding.nodes_of(self.redundant)
+        witnesses = {coding.node_of(bit): coding.decode(s) for bit, s in self.witnesses.items()}
+        needed = {node: state for node, state in witnesses.items() if node not in redundant}
+        return {"redundant": redundant, "witnesses": needed}
 
 
 @analysis()
@@ -173,19 +182,28 @@ def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator
 
 
 def missed_nodes(query: Query, fate: Fate | None) -> tuple[str, ...]:
-    profile, wanted = fate.attractor.profile if fate else {}, query.target.pattern or {}
-    return tuple(n for n in query.target.named if n in profile and profile[n] != wanted.get(n, -1))
+    coding = query.network.coding
+    profile = decoded(fate.attractor, coding).profile if fate else {}
+    wanted = coding.decode(query.target.pattern or {})
+    return tuple(
+        node
+        for node in query.target.named
+        if node in profile
+        and ((state := profile[node]) is None or common(state, wanted.get(node, -1)) is None)
+    )
 
 
 def _minimality(query: Query, decider: Decider, found: dict[str, Any]) -> Iterator[str]:
     """Fill in `found`, and yield each redundant enput as soon as it is proved to be one.
 
-    Given that the pattern converges, an enput can be dropped just if it can be flipped.
+    Given that the pattern converges, an enput can be dropped just if it can be flipped. A range
+    of levels has a bit to flip at each end.
     """
     witnesses: dict[str, Pattern] = {}
     found["redundant"] = ()
-    for done, (node, state) in enumerate(query.start.items()):
-        progress.report(f"minimality: {done} of {len(query.start)} enputs tested")
+    edges = query.network.coding.edges(query.start)
+    for done, (node, state) in enumerate(edges.items()):
+        progress.report(f"minimality: {done} of {len(edges)} enputs tested")
         escape = None
         if node in decider.nodes:
             escape = decider.escape({**query.start, node: 1 - state}, query.within, tries=1)

@@ -8,7 +8,7 @@ Primes come from a BDD by the recursion of Coudert & Madre (DAC 1992). dd's own 
 routine for primes and need CUDD.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from canalsat.engines.bdd import Bdd, Manager, allow_recursion_over, cofactors
@@ -200,13 +200,23 @@ class Cubes:
                     if part:
                         pending.append((part, (*literals, (self.order[level], state))))
 
-    def cover(self, manager: Manager, family: Family, known: dict[Family, Bdd]) -> Bdd:
-        """The states that some cube covers. Pass the same `known` to share work between calls."""
+    def cover(
+        self,
+        manager: Manager,
+        family: Family,
+        known: dict[Family, Bdd],
+        meaning: Callable[[str], Bdd] | None = None,
+    ) -> Bdd:
+        """The states that some cube covers. Pass the same `known` to share work between calls.
+
+        `meaning` gives the states in which a variable is on, if it is not one of the manager's.
+        """
         if family <= UNIT:
             return manager.true if family else manager.false
         if family not in known:
             level, off, on, wild = self.nodes[family]
-            then, otherwise = self.cover(manager, on, known), self.cover(manager, off, known)
-            decided = manager.choose(manager.var(self.order[level]), then, otherwise)
-            known[family] = decided | self.cover(manager, wild, known)
+            then = self.cover(manager, on, known, meaning)
+            otherwise = self.cover(manager, off, known, meaning)
+            decided = manager.choose((meaning or manager.var)(self.order[level]), then, otherwise)
+            known[family] = decided | self.cover(manager, wild, known, meaning)
         return known[family]

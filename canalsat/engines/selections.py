@@ -1,6 +1,6 @@
 """Parts of a family of cubes, and what the states of one BDD have in common."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from canalsat.engines.cubes import EMPTY, UNIT, Cubes, Family
 from canalsat.engines.diagram import Diagram
@@ -64,16 +64,20 @@ def implied(diagram: Diagram) -> dict[str, int]:
     }
 
 
-def fewest(diagram: Diagram, state: int, order: Sequence[str]) -> list[str]:
+def fewest(
+    diagram: Diagram, state: int, order: Sequence[str], gratis: Container[str] = ()
+) -> list[str]:
     """A least set of inputs to put in `state` so that, with the rest opposite, it is true.
 
-    Of several, the one that comes first in `order`. The function must not be false.
+    Those in `gratis` do not count. Of several sets, it is the one that comes first in `order`. The
+    function must not be false.
     """
     # A cost is the number of inputs in its high bits, less the inputs themselves as a mask.
     one = 1 << len(order)
     bits = {name: one >> place for place, name in enumerate(order, 1)}
-    costs = [one * (len(order) + 1), 0]
+    costs = [one * (len(order) + 2), 0]
     for test, *parts in diagram.branches:
-        chosen = costs[parts[state]] + one - bits[diagram.inputs[test]]
+        name = diagram.inputs[test]
+        chosen = costs[parts[state]] + one * (name not in gratis) - bits[name]
         costs.append(min(chosen, costs[parts[1 - state]]))
     return [name for name in order if -costs[diagram.root] & bits[name]]

@@ -6,7 +6,7 @@ as a truth table in one integer; any other is a BDD with a ZDD of primes.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from math import lcm
 from typing import Protocol
 
@@ -74,7 +74,9 @@ class DiagramAutomaton:
             yield from self._cubes.cubes(self._cubes.of_size(family, size))
 
     def k_r(self) -> Bounds:
-        return redundancy(self._manager, self._cubes, self._families, len(self._inputs))
+        cover = partial(self._cubes.cover, self._manager, known={})
+        count = partial(self._manager.count, variables=len(self._cubes.order))
+        return redundancy(self._cubes, self._families, len(self._inputs), cover, count)
 
     def k_s(self) -> Bounds:
         return input_symmetry(self._manager, self.symmetries)

@@ -46,14 +46,19 @@ def average(
     return Fraction(total, counted or 1)
 
 
-def redundancy(manager: Manager, cubes: Cubes, families: Iterable[Family], inputs: int) -> Bounds:
+def redundancy(
+    cubes: Cubes,
+    families: Iterable[Family],
+    inputs: int,
+    cover: Callable[[Family], Bdd],
+    count: Callable[[Bdd], int],
+) -> Bounds:
     """The mean number of wildcards out of `inputs`, over the states that the families cover."""
-    known: dict[Family, Bdd] = {}
-    layers: dict[int, Bdd] = defaultdict(lambda: manager.false)
+    layers: dict[int, Bdd] = {}
     for family in families:
         for size in cubes.sizes(family):
-            layers[inputs - size] |= cubes.cover(manager, cubes.of_size(family, size), known)
-    count = partial(manager.count, variables=len(cubes.order))
+            states = cover(cubes.of_size(family, size))
+            layers[inputs - size] = states | layers.get(inputs - size, states)
     return Bounds(average(layers, count, False), average(layers, count, True))
 
 

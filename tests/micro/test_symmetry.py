@@ -1,4 +1,5 @@
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 
 import brute_schemata as slow
@@ -48,7 +49,8 @@ def test_schemata_and_measures_of_any_family_follow_the_definition(case, beta):
     assert set(large) == {primes for primes in expected if len(primes) >= beta}
     manager = Manager(names, small=True)
     wildcards = {frozenset([cube]): cube.count(None) for cube in family}
-    assert redundancy(manager, cubes, [root], len(names)) == Bounds(*slow.bounds(wildcards))
+    counting = partial(cubes.cover, manager, known={}), partial(manager.count, variables=len(names))
+    assert redundancy(cubes, [root], len(names), *counting) == Bounds(*slow.bounds(wildcards))
     assert input_symmetry(manager, [symmetry]) == Bounds(*slow.bounds(expected))
 
 

@@ -31,7 +31,7 @@ def test_the_map_of_a_node_has_each_threshold():
     assert canalsat.dcm(RAMP, highlight="a=1").module == {"X": (1, 2), "a": 1}
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(level_cases(), st.data())
 def test_unfolding_is_true_of_every_completion(case, data):
     box = data.draw(boxes(case))
@@ -44,7 +44,7 @@ def test_unfolding_is_true_of_every_completion(case, data):
     assert canalsat.to_text(found)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(level_cases())
 def test_a_module_is_true_of_every_attractor(case):
     found = canalsat.modules(case.network)

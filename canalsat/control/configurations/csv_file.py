@@ -1,6 +1,7 @@
 """Minimal configurations as CSV: a column for each free node and a row for each MC.
 
-A cell is 0, 1 or #. In a two-symbol MC, the cells of one group end in the same letters.
+A cell is a state, a range of levels such as 1..2, or #. In a two-symbol MC, the cells of one group
+end in the same letters.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -25,7 +26,7 @@ def write_mcs(path: Path, nodes: Sequence[str], configurations: Iterable[Schema]
                 progress.report(f"CSV: {written:,} rows written")
             row = ["#"] * len(nodes)
             for node, state in schema.literals.items():
-                row[column[node]] = "01"[state]
+                row[column[node]] = str(state)
             for group, mark in zip(schema.groups, _marks(), strict=False):
                 symbols = ("1" * group.on + "0" * group.off).ljust(len(group.nodes), "#")
                 for node, symbol in zip(group.nodes, symbols, strict=True):

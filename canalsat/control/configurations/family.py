@@ -10,9 +10,10 @@ from functools import cached_property, reduce
 from itertools import groupby, islice
 from operator import attrgetter
 
+from canalsat.control.configurations.enputs import Enputs
 from canalsat.dynamics.query import Query
 from canalsat.engines import progress
-from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.bdd import Bdd, Manager, count_states, only_levels
 from canalsat.engines.cubes import EMPTY, Cubes, Family
 from canalsat.engines.diagram import Diagram
 from canalsat.engines.selections import agreeing, smallest_first
@@ -75,10 +76,19 @@ def check_beta(beta: int | None, two_symbol: bool) -> int:
     return beta or 1
 
 
+def require_boolean(network: Network, option: str) -> None:
+    """Refuse an option of the paper's that is defined for nodes of two states."""
+    if graded := [node for node in network.shown.free if node in network.shown.levels]:
+        raise InputError(
+            f"{option}: it has no meaning for a node with several levels, such as {graded[0]}. "
+            "Leave it out, or hold those nodes."
+        )
+
+
 def basin_diagram(query: Query) -> Diagram:
-    """The basin, detached from the manager that found it and in a good variable order."""
+    """The basin's levels, detached from the manager that found it and in a good variable order."""
     manager, states = query.dynamics.basin(query)
-    manager, states = manager.isolate(states)
+    manager, states = manager.isolate(only_levels(manager, states, query.network, {}))
     if len(manager.order) > 1:
         progress.report(f"BDD: sifting the basin, {len(states):,} nodes")
         manager.reorder()
@@ -91,7 +101,7 @@ class McSet:
 
     network: Network
     manager: Manager
-    cubes: Cubes
+    enputs: Enputs
     family: Family
     covers: dict[Family, Bdd]
 
@@ -99,24 +109,31 @@ class McSet:
     def of_basin(network: Network, basin: Diagram) -> "McSet":
         """Every MC: the prime implicants of the basin."""
         progress.report(f"ZDD: the primes of a basin of {len(basin.branches):,} BDD nodes")
-        manager, cubes = Manager(basin.inputs, reorder=False), Cubes(basin.inputs)
+        enputs = Enputs(network.coding, basin.inputs)
+        manager = Manager(enputs.bits, reorder=False)
         states = manager.build(basin)
-        family = cubes.primes(manager, states)
-        return McSet(network, manager, cubes, family, {family: states})
+        family = enputs.widest(manager, states)
+        return McSet(network, manager, enputs, family, {family: states})
 
     @staticmethod
     def of_list(network: Network, found: Sequence[Pattern], order: Sequence[str]) -> "McSet":
         """Some MCs, over those nodes of `order` that they use."""
         used = {node for configuration in found for node in configuration}
-        cubes = Cubes([node for node in order if node in used])
-        return McSet(network, Manager(cubes.order), cubes, cubes.of(found), {})
+        enputs = Enputs(network.coding, (node for node in order if node in used))
+        family = enputs.cubes.of(map(enputs.cube, found))
+        return McSet(network, Manager(enputs.bits), enputs, family, {})
+
+    @property
+    def cubes(self) -> Cubes:
+        return self.enputs.cubes
 
     def select(self, selection: Selection) -> "McSet":
         cubes, family = self.cubes, self.family
         if selection.compatible is not None:
-            family = agreeing(cubes, family, selection.compatible)
+            family = agreeing(cubes, family, self.enputs.allowed(selection.compatible))
         if selection.through is not None:
-            parts = (agreeing(cubes, family, s) for s in selection.trajectory(self.network))
+            states = map(self.enputs.allowed, selection.trajectory(self.network))
+            parts = (agreeing(cubes, family, state) for state in states)
             family = reduce(cubes.union, parts, EMPTY)
         if selection.smallest and family:
             family = cubes.of_size(family, min(cubes.sizes(family)))
@@ -130,20 +147,28 @@ class McSet:
     def sizes(self) -> dict[int, int]:
         return dict(sorted(self.cubes.sizes(self.family).items()))
 
+    def condition(self, variable: str) -> Bdd:
+        return self.enputs.condition(self.manager, variable)
+
     def cover(self, family: Family) -> Bdd:
-        return self.cubes.cover(self.manager, family, self.covers)
+        return self.cubes.cover(self.manager, family, self.covers, self.condition)
 
     def states_in(self, states: Bdd) -> int:
-        return self.manager.count(states, len(self.network.free))
+        return count_states(self.manager, states, self.network, {})
 
     @cached_property
     def covered(self) -> int:
         return self.states_in(self.cover(self.family))
 
+    def covered_states(self) -> Diagram:
+        states = only_levels(self.manager, self.cover(self.family), self.network, {})
+        return self.manager.diagram(states)
+
     def wildcard(self) -> Iterator[Schema]:
         """Each MC in turn, the smallest first."""
-        found = smallest_first(self.cubes, self.family, self.network.free)
-        return map(Schema, map(self.network.in_order, found))
+        order = Enputs(self.network.coding, self.network.free).cubes.order
+        boxes = map(self.enputs.box, smallest_first(self.cubes, self.family, order))
+        return map(Schema, map(self.network.shown.in_order, boxes))
 
     def two_symbol(self, beta: int) -> Iterator[Schema]:
         """Each two-symbol MC in turn: the smallest first, and of those the most general."""
@@ -159,11 +184,13 @@ class McSet:
 
     def n_r(self) -> Bounds:
         progress.report("BDD: node redundancy")
-        return redundancy(self.manager, self.cubes, [self.family], len(self.network.free))
+        nodes = len(self.network.shown.free)
+        return redundancy(self.cubes, [self.family], nodes, self.cover, self.states_in)
 
     @property
     def symmetry_is_cheap(self) -> bool:
-        return self.count * len(self.cubes.order) <= _UNASKED_SYMMETRY_CELLS
+        cheap = self.count * len(self.cubes.order) <= _UNASKED_SYMMETRY_CELLS
+        return cheap and not self.network.valid.inputs
 
     @cached_property
     def symmetry(self) -> Symmetry:

@@ -16,7 +16,8 @@ from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.budget import Budget, stream
 from canalsat.network.errors import InputError, OutOfBudgetError, Resource
-from canalsat.network.model import Pattern
+from canalsat.network.levels.coding import Coding
+from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import compatible
 
 Ending: TypeAlias = Literal["limit", "basin", "tolerance"] | Resource
@@ -90,11 +91,16 @@ def find(
                     break
     except OutOfBudgetError as error:
         ended = stopped = error.resource
-    least = min(map(len, found), default=0)
-    selected = [mc for mc in found if len(mc) == least or not selection.smallest]
+    size = partial(enputs_in, query.network)
+    least = min(map(size, found), default=0)
+    selected = [mc for mc in found if size(mc) == least or not selection.smallest]
     exact: Method = "sat" if query.dynamics.has_trajectories else "bdd"
     search = Search("paper" if tolerances else exact, ended, tolerances)
     return Found(search, found, selected, stopped)
+
+
+def enputs_in(network: Network, configuration: Pattern) -> int:
+    return len(network.coding.nodes_of(configuration))
 
 
 def _job(
@@ -116,9 +122,18 @@ def _job(
 
 def _covering(query: Query, frame: Pattern, seed: int) -> Iterator[Pattern]:
     """MCs that together cover the converging completions of `frame`."""
-    prover = query.dynamics.decider(query, seed) if frame else None
+    coding = query.network.coding
+    prover = query.dynamics.decider(query, seed) if frame or coding.levels else None
+    seen: list[Pattern] = []
     for addition in query.dynamics.covering(replace(query, start=frame), seed):
-        yield _shrunk(prover, {**frame, **addition}, list(frame)) if prover else addition
+        if prover is None:
+            yield addition
+            continue
+        for box in coding.boxes_in({**frame, **addition}):
+            loose = list(box if coding.levels else frame)
+            if (widest := _shrunk(prover, coding, box, loose)) not in seen:
+                seen.append(widest)
+                yield widest
 
 
 def _through(query: Query, states: list[Pattern], seed: int) -> Iterator[Pattern]:
@@ -131,7 +146,12 @@ def _through(query: Query, states: list[Pattern], seed: int) -> Iterator[Pattern
     while fruitless < _DELTA:
         fruitless += 1
         for state in states:
-            configuration = _shrunk(prover, state, shuffler.sample(prover.nodes, len(prover.nodes)))
+            configuration = _shrunk(
+                prover,
+                query.network.coding,
+                state,
+                shuffler.sample(prover.nodes, len(prover.nodes)),
+            )
             if (key := frozenset(configuration.items())) not in seen:
                 seen.add(key)
                 fruitless = 0
@@ -139,12 +159,20 @@ def _through(query: Query, states: list[Pattern], seed: int) -> Iterator[Pattern
                 yield configuration
 
 
-def _shrunk(prover: Decider, pattern: Pattern, nodes: Sequence[str]) -> Pattern:
-    """A converging pattern without each of `nodes` that can go, tried in this order."""
-    kept = {node: pattern[node] for node in prover.nodes if node in pattern}
-    for node in nodes:
-        if node in kept and prover.escape({**kept, node: 1 - kept[node]}, tries=1) is None:
-            del kept[node]
+def _shrunk(prover: Decider, coding: Coding, pattern: Pattern, bits: Sequence[str]) -> Pattern:
+    """A converging pattern with each node of `bits` in turn dropped or widened if it can be."""
+    kept = {
+        bit: pattern[bit]
+        for bit in coding.all_bits(coding.nodes_of(prover.nodes))
+        if bit in pattern
+    }
+    for own in map(coding.bits, coding.nodes_of(bits)):
+        # From each end of its range outwards, as far as the next level converges too.
+        for state, outwards in (1, own[::-1]), (0, own):
+            for bit in (bit for bit in outwards if kept.get(bit) == state):
+                if prover.escape({**kept, bit: 1 - state}, tries=1) is not None:
+                    break
+                del kept[bit]
     return kept
 
 

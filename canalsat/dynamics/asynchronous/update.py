@@ -111,7 +111,7 @@ class Asynchronous:
                 if not manager.cube(cube) <= allowed:
                     cube[node] = state
             left &= ~manager.cube(cube)
-            yield cube
+            yield query.network.coding.proper(cube)
 
     def survey(self, network: Network, wanted: Wanted) -> Iterator[Census]:
         return census(network, wanted)

@@ -18,7 +18,7 @@ from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.covering import converging_cubes
 from canalsat.dynamics.synchronous.reasons import Reasons
 from canalsat.dynamics.synchronous.recurrence import states_of
-from canalsat.engines.bdd import Manager, automata
+from canalsat.engines.bdd import Manager, automata, count_states
 from canalsat.network.expression import Builder, Expression
 from canalsat.network.model import Pattern
 from canalsat.network.simulator import Simulator, State, Trajectory, upstream
@@ -97,7 +97,7 @@ class _Union:
         start = self._query.start
         self.cubes += 1
         self._states |= self._manager.cube({n: s for n, s in cube.items() if n not in start})
-        return self._manager.count(self._states, len(self._query.network.free) - len(start))
+        return count_states(self._manager, self._states, self._query.network, start)
 
 
 class _Sampler:

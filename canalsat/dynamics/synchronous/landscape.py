@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from canalsat.dynamics.census import Census, Wanted
-from canalsat.dynamics.fates import Attractor, name_of, naming_patterns
+from canalsat.dynamics.fates import Attractor, name_of, naming_patterns, unchanging
 from canalsat.dynamics.fixed_points import fixed_points
 from canalsat.dynamics.reduction import Rules, core, stages
-from canalsat.dynamics.synchronous.basin_bdd import basin_size
+from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
 from canalsat.dynamics.synchronous.cycles import count_cycles, list_cycles
 from canalsat.engines import progress
-from canalsat.engines.bdd import automata
+from canalsat.engines.bdd import automata, count_states
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
 from canalsat.network.simulator import Simulator
@@ -52,7 +52,9 @@ def survey(network: Network, wanted: Wanted) -> Iterator[Census]:
     # Basins are counted at step 0, where nothing has settled yet.
     small = core(first if wanted.basins else last)
     rows = min(_MAX_ROWS, wanted.memory // _BYTES_PER_ROW)
-    if not wanted.fixed_points and (enumeration := enumerate_landscape(small, rows)):
+    # The table would count codes that are no levels.
+    fits = not wanted.fixed_points and not (wanted.basins and network.valid.inputs)
+    if fits and (enumeration := enumerate_landscape(small, rows)):
         scale = len(rules) - len(small)
         listed = enumeration.largest(wanted.limit)
         lifted = (lift(state, size << scale if wanted.basins else None) for state, size in listed)
@@ -93,7 +95,7 @@ def _largest_basins(
 
     A basin lies within one setting of the inputs, and the last attractor there has what remains.
     """
-    inputs = [node for node, rule in network.updates.items() if rule == Expression.identity(node)]
+    inputs = unchanging(network)
     all_known = len(found.attractors) == found.count
     known = found.attractors if all_known else found.attractors[: wanted.limit]
     queue = _likeliest_first(network, known, lift, wanted.seed)
@@ -104,9 +106,9 @@ def _largest_basins(
     environments: dict[tuple[int, ...], list[Attractor]] = {}
     for attractor in queue:
         environments.setdefault(tuple(attractor.states[0][n] for n in inputs), []).append(attractor)
-    whole = 1 << len(network.free) - len(inputs)
+    whole = network.size(dict.fromkeys(inputs, 0))
     left = dict.fromkeys(environments, whole)
-    elsewhere = 0 if len(environments) == 1 << len(inputs) else whole
+    elsewhere = 0 if len(environments) * whole == network.size() else whole
     counted: list[Attractor] = []
     for done, attractor in enumerate(queue):
         setting = tuple(attractor.states[0][node] for node in inputs)
@@ -116,7 +118,8 @@ def _largest_basins(
         size = left[setting]
         if wanted.fixed_points or not all_known or attractor is not environments[setting][-1]:
             start = dict(zip(inputs, setting, strict=True))
-            size = basin_size(network.updates, Expression.any_of(attractor.states), start)
+            basin = basin_bdd(network.updates, Expression.any_of(attractor.states), start)
+            size = count_states(*basin, network, start)
         left[setting] -= size
         counted.append(replace(attractor, basin=size))
         counted = heapq.nlargest(wanted.limit, counted, key=lambda a: a.basin or 0)

@@ -13,7 +13,7 @@ from canalsat.engines.bdd import Manager, automata
 from canalsat.engines.cnf import Unrolling
 from canalsat.network.expression import Expression, conjunction
 from canalsat.network.goal import Goal
-from canalsat.network.model import Pattern
+from canalsat.network.model import Network, Pattern
 from canalsat.network.simulator import Simulator
 
 _LISTED_CYCLES = 100
@@ -55,9 +55,10 @@ def _meets(cycle: list[dict[str, int]], goal: Goal) -> bool:
     return all(map(goal.always, cycle)) and all(any(map(each, cycle)) for each in goal.sometimes)
 
 
-def longest_transient(updates: Mapping[str, Expression], start: Pattern) -> int:
+def longest_transient(network: Network, start: Pattern) -> int:
     """The least T such that every completion is on a cycle at step T."""
-    simulator, unrolling = Simulator(updates), Unrolling(automata(updates), start)
+    simulator, unrolling = Simulator(network.updates), Unrolling(automata(network.updates), start)
+    unrolling.formula.require([unrolling.holds(network.valid, 0)])
     steps, periods = 0, set[int]()
     while (state := unrolling.find([-unrolling.repeats(steps, p) for p in periods])) is not None:
         trajectory = simulator.run(simulator.pack(state))

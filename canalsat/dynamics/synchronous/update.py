@@ -22,7 +22,7 @@ from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.dynamics.synchronous.recurrence import longest_transient, states_of
 from canalsat.dynamics.update import Fields, Update
 from canalsat.engines import progress
-from canalsat.engines.bdd import HAS_CUDD, Bdd, Manager
+from canalsat.engines.bdd import HAS_CUDD, Bdd, Manager, count_states
 from canalsat.engines.budget import Budget, Job, stream
 from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.expression import Expression
@@ -37,8 +37,10 @@ _NICENESS = 10
 
 def _goal(query: Query) -> Goal:
     """A limit on the steps is about a set of states."""
-    goal = query.goal
-    return goal if query.within is None else Goal(states_of(query.network.updates, goal))
+    goal, network = query.goal, query.network
+    if query.within is None or not goal.sometimes:
+        return goal
+    return Goal(network.coding.reading(states_of(network.updates, goal)))
 
 
 class QueryProver(Prover):
@@ -63,7 +65,7 @@ class QueryProver(Prover):
         query, steps = self._query, None
         if self._goal.sometimes:
             if converges:
-                yield {"steps": longest_transient(query.network.updates, query.start)}
+                yield {"steps": longest_transient(query.network, query.start)}
             return
         if converges:
             yield {"steps": (steps := self.steps(query.start))}
@@ -124,7 +126,7 @@ def _basin(query: Query, fixed_order: bool = False) -> tuple[Manager, Bdd]:
 
 def _count(query: Query, fixed_order: bool = False) -> Iterator[Evidence]:
     manager, states = _basin(query, fixed_order)
-    size = manager.count(states, len(query.network.free) - len(query.start))
+    size = count_states(manager, states, query.network, query.start)
     yield Evidence(size, query.space - size)
 
 

@@ -7,9 +7,10 @@ such a code does just what a level does, and deciding needs no care; counting an
 attractor of either update holds one.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby, product
 from typing import NamedTuple, TypeAlias
 
 from canalsat.network.expression import FALSE, TRUE, Builder, Expression, Wire
@@ -115,6 +116,16 @@ class Coding:
             edges |= {own[low - 1]: 1} if low else {}
             edges |= {own[high]: 0} if high < len(own) else {}
         return edges
+
+    def boxes_in(self, bits: Mapping[str, int]) -> Iterator[dict[str, int]]:
+        """The codes of boxes that together hold each level that a completion can act as."""
+        options = []
+        for node in self.nodes_of(bits):
+            given = [*map(bits.get, self.bits(node)), 0]
+            runs = groupby(range(given.index(0) + 1), lambda level: given[level] != 1)  # noqa: B023
+            spans = [list(levels) for possible, levels in runs if possible]
+            options.append([(node, between(span[0], span[-1])) for span in spans])
+        return (self.encode(dict(box)) for box in product(*options))
 
     def size(self, nodes: Iterable[str], box: Box) -> int:
         """How many ways there are to give each of some nodes a level inside a box."""

@@ -7,11 +7,12 @@ from canalsat.control.configurations.roulette import SAMPLES, STATES_PER_SAMPLE,
 from canalsat.control.mcs import MinimalConfigurations
 from canalsat.micro.measures import Bounds
 from canalsat.micro.schema import Schema
-from canalsat.network.model import Pattern
+from canalsat.network.model import Network, Pattern
 from canalsat.network.numbers import digits
 from canalsat.network.patterns import format_pattern
 from canalsat.views.blocks import Json, Page, Table, Verbatim
 from canalsat.views.canalization.schemata import condition, schema_json
+from canalsat.views.dynamics.fates import in_state
 from canalsat.views.words import (
     count,
     enputs,
@@ -98,7 +99,7 @@ def _coverage(result: MinimalConfigurations) -> str:
     network = result.network
     they = "It covers" if result.count == 1 else "They cover"
     size = (exactly if result.covered_exact else no_fewer)(result.covered, "state")
-    share = f"{percent(Fraction(result.covered, 1 << len(network.free)))} of {state_space(network)}"
+    share = f"{percent(Fraction(result.covered, network.size()))} of {state_space(network)}"
     if result.basin is None:
         return f" {they} {size}, a proved lower bound on the basin: {share}."
     if result.covered == result.basin:
@@ -159,17 +160,17 @@ def _landmarks(result: MinimalConfigurations) -> Page:
     which = "covered" if result.selection.narrows else "converging"
     states = [format_pattern({node: state}) for node, state in result.necessary.items()]
     necessary = f"Necessary, in every {which} state: {listing(states, _STATES_SHOWN) or 'nothing'}."
-    holds = result.network.holds
+    network = result.network
     return [
         necessary,
-        _extreme(f"Fewest nodes on in a {which} state", result.fewest_on, holds, 1),
-        _extreme(f"Fewest nodes off in a {which} state", result.fewest_off, holds, 0),
+        _extreme(f"Fewest nodes on in a {which} state", result.fewest_on, network, 1),
+        _extreme(f"Fewest nodes off in a {which} state", result.fewest_off, network, 0),
     ]
 
 
-def _extreme(title: str, states: Pattern, holds: Pattern, state: int) -> str:
-    nodes = [node for node in states if states[node] == state]
-    held = list(holds.values()).count(state)
+def _extreme(title: str, states: Pattern, network: Network, state: int) -> str:
+    nodes = in_state(network, states, states, state)
+    held = len(in_state(network, network.holds, network.holds, state))
     names = f" ({listing(nodes, _STATES_SHOWN)})" if nodes else ""
     return f"{title}: {len(nodes)}{names}{f', besides {held} held' * bool(held)}."
 
@@ -193,7 +194,8 @@ def _measures(result: MinimalConfigurations) -> Page:
         "The measures are exact means over the covered states, and * divides by all "
         f"{plural(len(result.network.nodes), 'node')}."
     )
-    if result.n_s is None and not result.beta and not result.stopped:
+    boolean = result.network.levels.keys().isdisjoint(result.network.free)
+    if result.n_s is None and boolean and not result.beta and not result.stopped:
         note += " Add --two-symbol for n_s."
     return [Table(("measure", "lower", "upper", "lower*", "upper*"), rows), note]
 

@@ -40,11 +40,15 @@ def describe(result: Power) -> Page:
     if rows:
         page.append(Table(everything.headers, rows))
     if not result.exact:
-        missing = 2 * len(result.network.free) - len(result.power)
-        return [*page, f"{plural(missing, 'enput')} were not finished, and are left out."]
-    if idle := [n for n in result.network.free if not result.power[n, 0] + result.power[n, 1]]:
-        page.append(f"Null in both states: {listing(idle, _NODES_SHOWN)}.")
-    return [*page, _groups(result)]
+        return [*page, f"{plural(result.missing, 'enput')} were not finished, and are left out."]
+    used, graded = (
+        {node for (node, _), share in result.power.items() if share},
+        result.network.levels,
+    )
+    if idle := [node for node in result.network.free if node not in used]:
+        states = "every state" if graded else "both states"
+        page.append(f"Null in {states}: {listing(idle, _NODES_SHOWN)}.")
+    return [*page, _groups(result)] if graded.keys().isdisjoint(result.network.free) else page
 
 
 def table(result: Power) -> Table:

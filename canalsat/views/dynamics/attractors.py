@@ -8,8 +8,17 @@ from canalsat.dynamics.fates import AsynchronousAttractor
 from canalsat.network.numbers import digits
 from canalsat.network.result import SYNCHRONOUS
 from canalsat.views.blocks import Json, Page, Table
-from canalsat.views.dynamics.fates import WORDS, attractor_json, told_apart, varying
-from canalsat.views.words import count, exactly, listing, no_fewer, percent, plural, state_space
+from canalsat.views.dynamics.fates import WORDS, attractor_json, in_state, told_apart, varying
+from canalsat.views.words import (
+    count,
+    exactly,
+    listing,
+    no_fewer,
+    percent,
+    plural,
+    state_space,
+    state_word,
+)
 
 
 def describe(landscape: Landscape) -> Page:
@@ -20,8 +29,9 @@ def describe(landscape: Landscape) -> Page:
     profiles = [attractor.profile for attractor in landscape.attractors]
     if all(profiles) and not landscape.markers:
         differing = set(varying(profiles))
+        shared = [node for node in profiles[0] if node not in differing]
         for state in (1, None):
-            if common := [n for n, s in profiles[0].items() if s == state and n not in differing]:
+            if common := in_state(landscape.network, profiles[0], shared, state):
                 where = "every attractor listed" if profiles[1:] else "it"
                 page.append(f"{WORDS[state].title()} in {where}: {listing(common, len(common))}.")
     return page
@@ -46,7 +56,10 @@ def table(landscape: Landscape) -> Table:
     if not landscape.markers and any(words := told_apart(listed, landscape.network)):
         columns["nodes"] = [text or "-" for text in words]
     shown = [landscape.shown_by(attractor) for attractor in listed]
-    marks = [[WORDS[each[m]] if each else "-" for each in shown] for m in landscape.markers]
+    marks = [
+        [state_word(landscape.network, m, each[m]) if each else "-" for each in shown]
+        for m in landscape.markers
+    ]
     rows = zip(*columns.values(), *marks, strict=True)
     return Table((*columns, *landscape.markers), list(rows))
 

@@ -1,5 +1,6 @@
 """A basin's size in words."""
 
+from dataclasses import asdict
 from fractions import Fraction
 
 from canalsat.dynamics.basin import Basin
@@ -13,10 +14,12 @@ from canalsat.views.words import (
     capital,
     count,
     exactly,
+    listing,
     percent,
     plural,
     shorten,
     state_space,
+    state_word,
 )
 
 
@@ -37,7 +40,7 @@ def describe(basin: Basin) -> Page:
         answer = f"{states} {claim}: {percent(basin.share)} of {space}."
         if basin.update != SYNCHRONOUS and not basin.possible and basin.share < 1:
             answer += " --possible also counts those that may or may not."
-        return [answer]
+        return [answer, *_why_empty(basin)]
     page: Page = [
         f"The count did not finish. Of {space}, the number that {verbs[1]} {claim} is proved "
         "to be:",
@@ -50,6 +53,26 @@ def describe(basin: Basin) -> Page:
             f"states converge (95% confidence interval {low} to {high})."
         )
     return page
+
+
+def _why_empty(basin: Basin) -> list[str]:
+    if (why := basin.why_empty) is None:
+        return []
+    attractor = "attractor within reach" if basin.start else "attractor"
+    reasons = []
+    if why.oscillating:
+        verb = "oscillate" if why.oscillating[1:] else "oscillates"
+        reasons.append(f"{listing(why.oscillating)} {verb} in every {attractor}.")
+    for node, state in why.never.items():
+        reasons.append(f"No {attractor} ever has {node} {state_word(basin.network, node, state)}.")
+    if why.visited:
+        reasons.append(
+            "Some attractors pass through the target, but none stays in it. To count the states "
+            "that end in those, put recurrent: before the target."
+        )
+    elif why.visited is False and not why.never:
+        reasons.append(f"No {attractor} ever enters the target.")
+    return [" ".join(reasons)] if reasons else []
 
 
 def table(basin: Basin) -> Table:
@@ -77,4 +100,5 @@ def to_json(basin: Basin) -> Json:
         "upper": digits(basin.upper),
         "space": digits(basin.space),
         "estimate": estimate_json(basin.estimate),
+        **({"why_empty": asdict(basin.why_empty)} if basin.why_empty else {}),
     }

@@ -1,14 +1,14 @@
 """Attractors in words and in JSON. What tells them apart comes first, and is never cut."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from canalsat.dynamics.fates import AsynchronousAttractor, Attractor, Profile
 from canalsat.network.model import Network, Pattern
 from canalsat.network.numbers import digits
 from canalsat.network.patterns import format_pattern
 from canalsat.views.blocks import Json
-from canalsat.views.words import listing, plural
+from canalsat.views.words import active, listing, plural, state_word
 
 _NODES_SHOWN = 16
 WORDS: dict[int | None, str] = {1: "on", None: "cycling", 0: "off"}
@@ -30,24 +30,38 @@ def phrase(attractor: Attractor, network: Network, first: Sequence[str] = ()) ->
     if attractor.name is not None:
         return f"the {kind} named {attractor.name}"
     words = f"{'an' if kind[0] == 'o' else 'a'} {kind}"
-    if spelt := [f"{node} {WORDS[profile[node]]}" for node in first if node in profile]:
+    if spelt := [
+        f"{node} {state_word(network, node, profile[node])}" for node in first if node in profile
+    ]:
         words += f" with {listing(spelt)}"
     inputs = [node for node in network.inputs if node in profile]
-    return f"{words} ({activity(profile, inputs, list(profile))})" if profile else words
+    return f"{words} ({activity(network, profile, inputs, list(profile))})" if profile else words
 
 
 def activity(
-    profile: Profile, uncut: Sequence[str], nodes: Sequence[str], unsteady: str = WORDS[None]
+    network: Network,
+    profile: Profile,
+    uncut: Sequence[str],
+    nodes: Sequence[str],
+    unsteady: str = WORDS[None],
 ) -> str:
     """Which of `nodes` are on or cycling, or if none is, that they are off."""
     ordered = list(dict.fromkeys((*uncut, *nodes)))
     parts: list[str] = []
     for state, word in (WORDS | {None: unsteady}).items():
-        shown = [node for node in ordered if profile[node] == state]
+        shown = in_state(network, profile, ordered, state)
         if shown and (state != 0 or not parts):
-            kept = sum(profile[node] == state for node in uncut)
+            kept = len(in_state(network, profile, uncut, state))
             parts.append(f"{word}: {listing(shown, max(_NODES_SHOWN, kept))}")
     return "; ".join(parts)
+
+
+def in_state(
+    network: Network, profile: Profile, nodes: Iterable[str], state: int | None
+) -> list[str]:
+    """Those that are off, on or not steady. One with levels is on at any but 0, and shows it."""
+    kinds = {node: min(s, 1) if isinstance(s := profile[node], int) else None for node in nodes}
+    return [active(network, node, profile[node]) for node, kind in kinds.items() if kind == state]
 
 
 def varying(profiles: Sequence[Profile]) -> list[str]:
@@ -75,7 +89,7 @@ def told_apart(attractors: Sequence[Attractor], network: Network) -> list[str]:
     """Different words for each, about the nodes in which they differ."""
     profiles = [attractor.profile for attractor in attractors if attractor.profile]
     uncut, nodes = telling(profiles, network.inputs), varying(profiles)
-    texts = [activity(a.profile, uncut, nodes) if a.profile else "" for a in attractors]
+    texts = [activity(network, a.profile, uncut, nodes) if a.profile else "" for a in attractors]
     twins = defaultdict(list)
     for text, attractor in zip(texts, attractors, strict=True):
         twins[text, attractor.size].append(attractor)

@@ -4,7 +4,7 @@ from canalsat.dynamics.fates import Profile
 from canalsat.dynamics.traps import Traps
 from canalsat.network.numbers import digits
 from canalsat.views.blocks import Json, Page, Table
-from canalsat.views.dynamics.fates import activity, telling, varying
+from canalsat.views.dynamics.fates import activity, in_state, telling, varying
 from canalsat.views.words import count, exactly, listing, no_fewer
 
 _OPEN = "open"
@@ -24,11 +24,12 @@ def describe(result: Traps) -> Page:
     page: Page = [answer, table(result)]
     profiles = _profiles(result)
     differing = set(varying(profiles))
+    shared = [node for node in profiles[0] if node not in differing]
     for state, word in (1, "On"), (None, _OPEN.title()):
-        if common := [n for n, s in profiles[0].items() if s == state and n not in differing]:
+        if common := in_state(result.network, profiles[0], shared, state):
             where = "every one listed" if profiles[1:] else "it"
             page.append(f"{word} in {where}: {listing(common, len(common))}.")
-    if any(None in profile.values() for profile in profiles):
+    if any(map(_open, profiles)):
         page.append("An open node may oscillate. A trap space with none is a fixed point.")
     return page
 
@@ -37,15 +38,21 @@ def _profiles(result: Traps) -> list[Profile]:
     return [{node: trap.get(node) for node in result.network.free} for trap in result.traps]
 
 
+def _open(profile: Profile) -> int:
+    return sum(not isinstance(state, int) for state in profile.values())
+
+
 def table(result: Traps) -> Table:
     profiles = _profiles(result)
     columns = {"": [count(number) for number in range(1, len(profiles) + 1)]}
     if any(result.names):
         columns["name"] = [name or "-" for name in result.names]
-    columns[_OPEN] = [count(list(profile.values()).count(None)) for profile in profiles]
+    columns[_OPEN] = [count(_open(profile)) for profile in profiles]
     if nodes := varying(profiles):
         uncut = telling(profiles, result.network.inputs)
-        columns["nodes"] = [activity(profile, uncut, nodes, _OPEN) for profile in profiles]
+        columns["nodes"] = [
+            activity(result.network, profile, uncut, nodes, _OPEN) for profile in profiles
+        ]
     return Table(tuple(columns), list(zip(*columns.values(), strict=True)))
 
 

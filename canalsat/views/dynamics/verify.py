@@ -77,12 +77,13 @@ def _fate(verdict: Verdict) -> str:
 def _minimality(verdict: Verdict) -> Page:
     if verdict.minimal is None:
         return ["Minimality is undecided."]
+    eased = "dropped or widened" if verdict.network.levels else "dropped"
     if verdict.minimal:
-        return ["It is minimal: each enput has a witness, a state that fails once it is dropped."]
+        return [f"It is minimal: each enput has a witness, a state that fails once it is {eased}."]
     at_least = "at least " if verdict.stopped else ""
     names = [f"{node}={verdict.start[node]}" for node in verdict.redundant]
     page: Page = [
-        f"It is not minimal: {at_least}{plural(len(names), 'enput')} can be dropped, any one at a "
+        f"It is not minimal: {at_least}{plural(len(names), 'enput')} can be {eased}, any one at a "
         f"time: {listing(names, len(names))}."
     ]
     if needed := [f"{node}={verdict.start[node]}" for node in verdict.witnesses]:
