@@ -9,9 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from canalsat.batch.baseline import ALL, Fields, Section
 from canalsat.batch.tasks import digest
+from canalsat.control.interventions.claim import judge
 from canalsat.dynamics.attractors import attractors
 from canalsat.dynamics.basin import basin
 from canalsat.dynamics.fates import name_of
+from canalsat.dynamics.query import Query
 from canalsat.dynamics.verify import verify
 from canalsat.engines.bdd import automaton
 from canalsat.engines.budget import Budget
@@ -22,7 +24,7 @@ from canalsat.micro.measures import Bounds
 from canalsat.network.errors import OutOfBudgetError, Resource
 from canalsat.network.model import Claim, Network, Pattern
 from canalsat.network.numbers import digits
-from canalsat.network.patterns import apply_holds, format_pattern, named_patterns
+from canalsat.network.patterns import apply_holds, format_pattern, named_patterns, parse_pattern
 from canalsat.network.result import SYNCHRONOUS
 from canalsat.network.simulator import Simulator
 
@@ -154,6 +156,9 @@ def _described(cycle: Sequence[Pattern], patterns: Mapping[str, Pattern]) -> Fie
 
 def claimed(claim: Claim) -> Fields:
     """The values that a claim states. One that states none says that its pattern converges."""
+    if claim.intervention:
+        minimal = {} if claim.minimal is None else {"minimal": claim.minimal}
+        return {"works": claim.works is not False, **minimal}
     stated = {"converges": claim.converges, "steps": claim.steps, "basin": decimal(claim.basin)}
     stated = {field: value for field, value in stated.items() if value is not None}
     return {"converges": True, **stated} if "steps" in stated or not stated else stated
@@ -171,6 +176,12 @@ def claim_facts(network: Network, claim: Claim, budget: Budget) -> Iterator[Sect
         holds = False if refuted else None if None in found.values() else True
         return {claim.name: {"holds": holds, **found}}
 
+    if claim.intervention:
+        query = Query.of(network.coded, claim.to, claim.from_, update=update)
+        holds = parse_pattern(network, claim.intervention)
+        for values in judge(query, holds, bool(claim.temporary), "minimal" in stated):
+            found |= values
+            yield judged()
     if "converges" in stated:
         verdict = verify(
             network,

@@ -93,7 +93,7 @@ def _search(problem: Problem, ledger: Ledger, staffing: Staffing) -> tuple[Ledge
     if staffing.scheduler is None:
         seconds = math.inf if staffing.local_workers == 1 else _ALONE_SECONDS
         budget = staffing.budget.part(at_most=seconds)
-        ledger, stopped = run(partial(_alone, problem, ledger), budget, ledger)
+        ledger, stopped = run(partial(ledger.filled, problem), budget, ledger)
         if ledger.complete or seconds == math.inf or not staffing.budget.seconds_left:
             return ledger, None if ledger.complete else stopped
     with open_pool(staffing) as pool:
@@ -101,17 +101,6 @@ def _search(problem: Problem, ledger: Ledger, staffing: Staffing) -> tuple[Ledge
             if stopped := _together(problem, round_, ledger, pool):
                 return ledger, stopped
     return ledger, None
-
-
-def _alone(problem: Problem, ledger: Ledger) -> Iterator[Ledger]:
-    examiner = Examiner(problem)
-    for round_ in ledger.rounds():
-        for findings in examiner.run(round_, Share()):
-            if findings.finished:
-                ledger.close([findings])
-            else:
-                ledger.note(findings)
-            yield ledger
 
 
 def _together(problem: Problem, round_: Round, ledger: Ledger, pool: Pool) -> Resource | None:

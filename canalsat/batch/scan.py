@@ -1,13 +1,14 @@
 """`scan`: hold each node off, then on, and see what is left of a target's basin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 from canalsat.batch.pool import Staffing, open_pool
 from canalsat.batch.tasks import Outcome, Task, digest, network_digest
+from canalsat.control.interventions.question import allowed_levels
 from canalsat.dynamics.basin import count_basin
 from canalsat.dynamics.estimates import Estimate
 from canalsat.dynamics.fixed_points import has_fixed_point
@@ -66,7 +67,8 @@ class Mutant(Brief):
 class Scan(DynamicAnalysis):
     """The result of `scan`: the exact `mutants` from the smallest share up, then the others.
 
-    `whole_target` says that the target is a full state or an attractor.
+    With `largest_first` they run from the largest share down. `whole_target` says that the target
+    is a full state or an attractor.
     """
 
     command = "scan"
@@ -79,6 +81,7 @@ class Scan(DynamicAnalysis):
     resumed: int = 0
     unfinished: bool = False
     whole_target: bool = False
+    largest_first: bool = False
 
     @property
     def faults(self) -> tuple[Mutant, ...]:
@@ -92,6 +95,8 @@ def scan(
     *,
     from_: PatternLike = None,
     within: int | None = None,
+    only: Literal["off", "on"] | None = None,
+    largest_first: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     task_timeout: float | None = None,
@@ -100,13 +105,15 @@ def scan(
     """Rank every knock-out and over-expression by the share of states that still converge.
 
     The target's and the pattern's states for the mutated node are set aside. A node that the model
-    itself holds is held the other way; one in `hold` stays as it is.
+    itself holds is held the other way; one in `hold` stays as it is. A multi-valued node is
+    held at each level. `only` keeps the knock-outs, or the others.
 
     >>> worst = scan("budding-yeast", "G1").mutants[0]
     >>> worst.node, worst.state, worst.share
     ('Cln3', 1, Fraction(0, 1))
     """
     setting = Setting.of(model, options)
+    levels = allowed_levels(only)
     network, seed, memory = setting.network, setting.seed, options.get("max_memory")
     staffing = Staffing.of(setting.budget, task_timeout, memory, workers, scheduler)
     query = Query.of(network, to, from_, within, setting.update)
@@ -115,9 +122,9 @@ def scan(
     mutations: list[Pattern] = [{}]
     mutations += [
         {node: state}
-        for node in network.nodes
-        for state in (0, 1)
-        if network.holds.get(node) != state and node not in setting.given
+        for node in network.shown.nodes
+        for state in range(network.coding.top(node) + 1)
+        if state in levels and network.shown.holds.get(node) != state and node not in setting.given
     ]
     target = query.target
     subject = digest(
@@ -134,16 +141,18 @@ def scan(
             tasks = [_task(query, mutations[index], seed, subject, allowed) for index in open_]
             for index, outcome in zip(open_, pool.run(tasks, "mutants"), strict=True):
                 found[index] = _narrowed(found[index], outcome)
+    ranked = sorted(found[1:], key=lambda mutant: mutant.bounds, reverse=largest_first)
     return Scan(
         network=network,
         target=target.text,
         start=query.start,
         within=within,
         unmutated=found[0],
-        mutants=tuple(sorted(found[1:], key=lambda mutant: (not mutant.exact, mutant.bounds))),
+        mutants=tuple(sorted(ranked, key=lambda mutant: not mutant.exact)),
         resumed=pool.resumed,
         unfinished=pool.unfinished,
         whole_target=target.is_whole(network),
+        largest_first=largest_first,
         update=setting.update,
         stopped=next((mutant.stopped for mutant in found if mutant.stopped), None),
     )
@@ -169,11 +178,20 @@ def _identity(target: Target) -> list[object]:
 
 def _unknown(query: Query, mutation: Pattern) -> Mutant:
     node, state = next(iter(mutation.items()), (None, None))
-    space = 1 << len(set(query.network.free) - query.start.keys() - mutation.keys())
+    asked = _mutated(query, mutation)
+    space = asked.network.size(asked.start)
     arrested = None if _has_attractor(query.target) else False
     return Mutant(
         node, state, 0, space, space, in_target=node in query.target.named, arrested=arrested
     )
+
+
+def _mutated(query: Query, mutation: Pattern) -> Query:
+    """The mutant's network and start, with the target as it was."""
+    network = query.network
+    bits = network.coding.encode(mutation)
+    start = {node: state for node, state in query.start.items() if node not in bits}
+    return replace(query, network=network.holding({**network.holds, **bits}), start=start)
 
 
 def _has_attractor(target: Target) -> bool:
@@ -200,12 +218,12 @@ def _task(query: Query, mutation: Pattern, seed: int, subject: str, seconds: flo
 
 def _count(query: Query, mutation: Pattern, seed: int, budget: Budget) -> Iterator[dict[str, Any]]:
     """What is known of a mutant. Bounds are in hexadecimal, since `int` limits decimal digits."""
-    network = query.network
-    mutant = network.holding({**network.holds, **mutation})
+    network, asked = query.network, _mutated(query, mutation)
+    mutant, bits = asked.network, network.coding.all_bits(mutation)
     attractor = partial(query.dynamics.attractor, network)
     unmutated = query.target.goal(network.holding({}), attractor)
     always, *sometimes = (
-        _set_aside(each, mutation) for each in (unmutated.always, *unmutated.sometimes)
+        _set_aside(each, bits) for each in (unmutated.always, *unmutated.sometimes)
     )
     arrested = (
         _has_attractor(query.target)
@@ -215,9 +233,7 @@ def _count(query: Query, mutation: Pattern, seed: int, budget: Budget) -> Iterat
     yield {"arrested": arrested}
     text = query.target.text
     targets = [Target(text, expression=always), *(Target(text, sometimes=(e,)) for e in sometimes)]
-    start = {node: state for node, state in query.start.items() if node not in mutation}
-    asked = replace(query, network=mutant, target=parse_target(mutant, targets), start=start)
-    found = count_basin(asked, budget, seed)
+    found = count_basin(replace(asked, target=parse_target(mutant, targets)), budget, seed)
     yield {
         "arrested": arrested,
         "bounds": [hex(found.lower), hex(found.upper)],
@@ -227,8 +243,8 @@ def _count(query: Query, mutation: Pattern, seed: int, budget: Budget) -> Iterat
         raise OutOfBudgetError(found.stopped)
 
 
-def _set_aside(condition: Expression, mutation: Pattern) -> Expression:
-    """True where some state of the mutated nodes makes the condition true."""
-    for node in mutation:
+def _set_aside(condition: Expression, nodes: Iterable[str]) -> Expression:
+    """True where some state of these nodes makes the condition true."""
+    for node in nodes:
         condition = ~conjunction([~condition.restrict({node: state}) for state in (0, 1)])
     return condition

@@ -21,7 +21,9 @@ VERSION = 1
 T = TypeVar("T")
 _KINDS = {str: "text in quotes", int: "a whole number", bool: "true or false", dict: "a table"}
 _TOP_KEYS = ("version", "description", "hold", "patterns", "grid", "claims")
-_CLAIM_KEYS = ("to", "from", "hold", "within", "converges", "steps", "basin", "update")
+_OF_STATES = ("within", "converges", "steps", "basin")
+_OF_INTERVENTION = ("temporary", "works", "minimal")
+_CLAIM_KEYS = ("to", "from", "hold", *_OF_STATES, "update", "intervention", *_OF_INTERVENTION)
 
 
 def apply_pattern_file(network: Network, path: Path) -> Network:
@@ -184,7 +186,28 @@ class _Reader:
             with self.at(*keys, key):
                 if update == ASYNCHRONOUS and key in table:
                     raise InputError(f"{key} has no meaning under {update} update. Leave it out.")
-        return Claim(name, to, start, hold, within, converges, steps, basin, update)
+        added = self.intervention(held, table, *keys)
+        stated = (self.get(table, bool, *keys, key) for key in _OF_INTERVENTION)
+        return Claim(name, to, start, hold, within, converges, steps, basin, update, added, *stated)
+
+    def intervention(self, network: Network, table: dict[str, Any], *keys: str) -> str:
+        """A claim is about an intervention or about states, and takes only the keys of its kind."""
+        text = self.spelt(network, table, *keys, "intervention")
+        with self.at(*keys, "intervention"):
+            holds = parse_pattern(network, text, ".".join((*keys, "intervention")))
+            if "intervention" in table and not holds:
+                raise InputError("the intervention holds nothing new. Give holds such as a=0,b=1.")
+            if not all(isinstance(state, int) for state in holds.values()):
+                raise InputError("the intervention has a range. Hold each node at one level.")
+        for key in table.keys() & (_OF_STATES if holds else _OF_INTERVENTION):
+            with self.at(*keys, key):
+                raise InputError(
+                    f"{key} does not go with an intervention. Leave it out, or move the holds to "
+                    "hold."
+                    if holds
+                    else f'{key} is about an intervention. Add one, as in intervention = "a=0".'
+                )
+        return text
 
     def spelt(self, network: Network, table: dict[str, Any], *keys: str) -> str:
         """A claim's pattern or target as text that means the same from any folder."""

@@ -56,6 +56,10 @@ class Claim:
     basin: int | None = None
     update: str | None = None
     """None is synchronous."""
+    intervention: str = ""
+    temporary: bool | None = None
+    works: bool | None = None
+    minimal: bool | None = None
 
 
 @dataclass(frozen=True, repr=False)

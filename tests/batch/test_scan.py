@@ -92,7 +92,7 @@ def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monke
     command = "scan", library / "switch.bnet", "--to", "a=1"
     outcome = cli(*command)
     assert outcome.status == 3
-    assert "s     off      12.5%    37.5%  ?      out of time" in outcome.out
+    assert "s off 12.5% 37.5% - ? out of time" in " ".join(outcome.out.split())
     assert "larger --task-timeout" in outcome.out and "--timeout" not in outcome.out
     last = cli(*command, "--json").json["mutants"][-1]
     assert [last[key] for key in ("rank", "share", "lower", "upper")] == [None, None, "1", "3"]
@@ -100,8 +100,8 @@ def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monke
 
 def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
     """The bounds come from processes beside the count, and must outlive the task's deadline."""
-    basin_module = import_module("canalsat.dynamics.basin")
-    true = basin_module.basin_size
+    basin_module = import_module("canalsat.dynamics.synchronous.update")
+    true = basin_module.basin_bdd
 
     def stall(updates, *arguments):
         while "s" not in updates:
@@ -111,7 +111,7 @@ def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
     def first(job):
         return lambda *arguments: islice(job(*arguments), 1)
 
-    monkeypatch.setattr(basin_module, "basin_size", stall)
+    monkeypatch.setattr(basin_module, "basin_bdd", stall)
     monkeypatch.setattr(basin_module, "_NICENESS", 0)
     monkeypatch.setattr(basin_module, "BOUNDING_JOBS", [first(lower_bounds), first(upper_bounds)])
     rules = {"t": "a & b | c & d", **dict.fromkeys("abcds")}
@@ -131,3 +131,15 @@ def test_a_crash_costs_one_mutant(cli, library, monkeypatch):
     assert [(m["node"], m["state"]) for m in outcome.json["mutants"] if not m["exact"]] == [
         ("c", 1)
     ]
+
+
+def test_only_one_kind_of_mutant_from_the_largest_share_down(cli, tmp_path):
+    options = "--only", "off", "--largest-first", "--plot", tmp_path / "scan.svg", "--json"
+    mutants = cli("scan", "budding-yeast", "--to", "G1", *options).json["mutants"]
+    assert [mutant["state"] for mutant in mutants] == [0] * 11
+    assert (mutants[0]["rank"], mutants[0]["node"], mutants[0]["lower"]) == (1, "Cdh1", "914")
+    shares = [mutant["share"] for mutant in mutants]
+    assert shares == sorted(shares, reverse=True)
+    figure = (tmp_path / "scan.svg").read_text()
+    assert figure.index("unmutated") < figure.index("Cdh1 off") < figure.index("Cdc20 off")
+    assert cli("scan", "budding-yeast", "--to", "G1", "--only", "up").status == 2

@@ -14,13 +14,19 @@ Only = Annotated[
 ]
 
 
-@command(*options.DYNAMIC, *options.TASKS, "csv")
+@command(*options.DYNAMIC, *options.TASKS, "csv", "plot")
 def scan(
     run: Run,
     to: options.To,
     from_: options.From = None,
     within: options.Within = None,
+    only: Only = None,
+    largest_first: Annotated[
+        bool, Option("--largest-first", help="Rank from the largest share down.")
+    ] = False,
 ) -> None:
     """Rank knock-outs and over-expressions by effect on a basin."""
-    result = run.ask(canalsat.scan, to, from_=from_, within=within)
+    result = run.ask(
+        canalsat.scan, to, from_=from_, within=within, only=only, largest_first=largest_first
+    )
     run.finish(result, status=INTERNAL_ERROR if result.faults else None)

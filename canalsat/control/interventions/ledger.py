@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from canalsat.control.interventions.problem import Choice, Problem
-from canalsat.control.interventions.proposals import LARGEST_WALKED, Clause
-from canalsat.control.interventions.rounds import Findings, Round
+from canalsat.control.interventions.proposals import LARGEST_WALKED, Clause, Share
+from canalsat.control.interventions.rounds import Examiner, Findings, Round
 from canalsat.network.model import Pattern
 
 _SIZES_AT_LEAST_EFFORT = 3
@@ -92,6 +92,17 @@ class Ledger:
             last = self.size == self.largest and self.size <= LARGEST_WALKED
             roots = self._roots(self.size)
             yield Round(self.size, self.effort, roots, avoided, tuple(self.clauses), last)
+
+    def filled(self, problem: Problem) -> Iterator["Ledger"]:
+        """Carry out all the rounds in this process, and yield the ledger as it grows."""
+        examiner = Examiner(problem)
+        for round_ in self.rounds():
+            for findings in examiner.run(round_, Share()):
+                if findings.finished:
+                    self.close([findings])
+                else:
+                    self.note(findings)
+                yield self
 
     def _smaller(self, size: int) -> tuple[Choice, ...]:
         return tuple(sorted(choice for choice in self.undecided if len(choice) < size))

@@ -10,7 +10,7 @@ from canalsat.network.numbers import digits
 from canalsat.views.batch import limit_reached, resumption
 from canalsat.views.blocks import Json, Page, Table
 from canalsat.views.dynamics.basin import estimate_json
-from canalsat.views.words import count, listing, percent, plural, shorten
+from canalsat.views.words import count, listing, percent, plural, shorten, state_word
 
 _HEADERS = "rank", "node", "held", "share", "states", "basin"
 _EFFECTS = {
@@ -44,11 +44,11 @@ def _share(mutant: Mutant) -> str:
     return lower if mutant.exact else f"between {lower} and {upper}"
 
 
-def _label(mutant: Mutant) -> str:
-    return f"{mutant.node} {'on' if mutant.state else 'off'}"
+def mutation(scan: Scan, mutant: Mutant) -> str:
+    return " ".join(_held(scan, mutant))
 
 
-def _in_target(scan: Scan, mutant: Mutant) -> bool:
+def in_target(scan: Scan, mutant: Mutant) -> bool:
     """Whether its share answers another question. In a full state, one node is a small part."""
     return mutant.in_target and not scan.whole_target
 
@@ -56,13 +56,13 @@ def _in_target(scan: Scan, mutant: Mutant) -> bool:
 def describe(scan: Scan) -> Page:
     page: Page = [" ".join(_summary(scan))]
     ranked = list(_ranked(scan))
-    compared = [(rank, m) for rank, m in ranked if not _in_target(scan, m)]
+    compared = [(rank, m) for rank, m in ranked if not in_target(scan, m)]
     if exact := [_row(scan, rank, mutant) for rank, mutant in compared if rank]:
         page.append(Table(_HEADERS, exact))
     if bounded := [_bounded_row(scan, mutant) for rank, mutant in compared if not rank]:
         headers = "node", "held", "at least", "at most", "estimate", "basin", "reason"
         page.append(Table(headers, bounded, "Proved bounds, where the count did not finish:"))
-    if named := [(*_held(m), _share(m)) for _, m in ranked if _in_target(scan, m)]:
+    if named := [(*_held(scan, m), _share(m)) for _, m in ranked if in_target(scan, m)]:
         title = "In the target, which here asks nothing of the held node:"
         page.append(Table(("node", "held", "share that meets the rest"), named, title))
     if scan.whole_target:
@@ -78,17 +78,17 @@ def _summary(scan: Scan) -> Iterator[str]:
         claim += f" within {plural(scan.within, 'step')}"
     fitting = "that fit the pattern " if scan.start else ""
     yield f"Unmutated, {_share(scan.unmutated)} of the states {fitting}{claim}."
-    named = [mutant for mutant in scan.mutants if _in_target(scan, mutant)]
-    arrested = [m for m in scan.mutants if m.arrested and not _in_target(scan, m)]
-    others = [m for m in scan.mutants if not m.arrested and not _in_target(scan, m)]
+    named = [mutant for mutant in scan.mutants if in_target(scan, mutant)]
+    arrested = [m for m in scan.mutants if m.arrested and not in_target(scan, m)]
+    others = [m for m in scan.mutants if not m.arrested and not in_target(scan, m)]
     effects = Counter(_effect(mutant, scan.unmutated) for mutant in others)
     if counts := [f"{words} in {effects[e]:,}" for e, words in _EFFECTS.items() if effects[e]]:
         yield f"Of {plural(len(scan.mutants), 'mutant')}, that share is {', '.join(counts)}."
     if arrested:
         yield (
             f"{plural(len(arrested), 'mutant is', 'mutants are')} arrested: "
-            f"{listing(map(_label, arrested))}. Each can come to rest on a state of the cycle, so "
-            "its share counts cells that have stopped going round."
+            f"{listing(mutation(scan, m) for m in arrested)}. Each can come to rest on a state of "
+            "the cycle, so its share counts cells that have stopped going round."
         )
     if named:
         yield (
@@ -99,25 +99,26 @@ def _summary(scan: Scan) -> Iterator[str]:
         yield "No node is left to mutate."
 
 
-def _held(mutant: Mutant) -> tuple[str, str]:
-    return mutant.node or "", "on" if mutant.state else "off"
+def _held(scan: Scan, mutant: Mutant) -> tuple[str, str]:
+    node = mutant.node or ""
+    return node, state_word(scan.network, node, mutant.state)
 
 
 def _verdict(scan: Scan, mutant: Mutant) -> str:
-    if _in_target(scan, mutant):
+    if in_target(scan, mutant):
         return "in the target"
     return "arrested" if mutant.arrested else _effect(mutant, scan.unmutated) or "?"
 
 
 def _row(scan: Scan, rank: int | None, mutant: Mutant) -> tuple[str, ...]:
     share, states = (_share(mutant), count(mutant.lower)) if mutant.exact else ("-", "-")
-    return count(rank), *_held(mutant), share, states, _verdict(scan, mutant)
+    return count(rank), *_held(scan, mutant), share, states, _verdict(scan, mutant)
 
 
 def _bounded_row(scan: Scan, mutant: Mutant) -> tuple[str, ...]:
     why = f"internal error: {mutant.fault}" if mutant.fault else f"out of {mutant.stopped}"
     estimate = f"~{percent(mutant.estimate.share)}" if mutant.estimate else "-"
-    return *_held(mutant), *map(percent, mutant.bounds), estimate, _verdict(scan, mutant), why
+    return *_held(scan, mutant), *map(percent, mutant.bounds), estimate, _verdict(scan, mutant), why
 
 
 def table(scan: Scan) -> Table:

@@ -25,6 +25,7 @@ DRAWN = (
     "power",
     "disrupt",
     "interventions",
+    "scan",
 )
 
 

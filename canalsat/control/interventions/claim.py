@@ -1,0 +1,39 @@
+"""Whether one given intervention works, and whether it is minimal."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+
+from canalsat.control.interventions.ledger import Ledger
+from canalsat.control.interventions.problem import Candidate, Problem
+from canalsat.control.interventions.question import Question
+from canalsat.dynamics.query import Query
+from canalsat.engines.patience import TooHardError
+from canalsat.network.model import Pattern
+
+
+def judge(
+    query: Query, holds: Pattern, temporary: bool, minimal: bool
+) -> Iterator[dict[str, bool]]:
+    """A job: whether the holds `works`, and then, if asked, whether they are `minimal`."""
+    coding = query.network.coding
+    given = tuple(Candidate(node, s, coding.encode({node: s})) for node, s in holds.items())
+    [problem] = Question(query, given, temporary, 0).posed()
+    works = _works(problem)
+    yield {"works": works}
+    if minimal:
+        smaller = Ledger(len(given) - 1, smallest=True)
+        lean = works and len(problem.candidates) == len(given)
+        yield {
+            "works": works,
+            "minimal": lean and not any(x.works for x in smaller.filled(problem)),
+        }
+
+
+def _works(problem: Problem) -> bool:
+    tester, holds = problem.tester(), problem.holds(range(len(problem.candidates)))
+    efforts = count()
+    while not tester.failures([holds], effort := next(efforts)):
+        with suppress(TooHardError):
+            return tester.failure(holds, effort) is None
+    return False
