@@ -14,6 +14,7 @@ from .dynamics.attractors import Landscape as Landscape, attractors as attractor
 from .dynamics.basin import Basin as Basin, basin as basin
 from .dynamics.fates import Attractor as Attractor
 from .dynamics.phenotypes.analysis import Phenotypes as Phenotypes, phenotypes as phenotypes
+from .dynamics.simulation.analysis import Simulation as Simulation, simulate as simulate
 from .dynamics.traps import Traps as Traps, traps as traps
 from .dynamics.verify import Verdict as Verdict, verify as verify
 from .formats.building import (
@@ -24,6 +25,7 @@ from .formats.building import (
 from .formats.conversion import Conversion as Conversion, convert as convert
 from .formats.loading import load as load, models as models
 from .micro.canalization import Schemata as Schemata, schemata as schemata
+from .micro.overview import Overview as Overview, show as show
 from .micro.schema import Schema as Schema
 from .network.errors import (
     InputError as InputError,

@@ -1,9 +1,9 @@
 """Every command, under its topic: the folder that holds it in `views/` and in `cli/`."""
 
 TOPICS = {
-    "dynamics": ("verify", "basin", "attractors", "traps", "phenotypes"),
+    "dynamics": ("verify", "basin", "attractors", "traps", "phenotypes", "simulate"),
     "control": ("mcs", "power", "disrupt", "interventions", "scan"),
     "canalization": ("schemata", "dcm", "unfold", "modules"),
-    "files": ("report", "check", "regress", "convert", "models"),
+    "files": ("show", "report", "check", "regress", "convert", "models"),
 }
 TOPIC_OF = {command: topic for topic, commands in TOPICS.items() for command in commands}

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Unpack
 
 from canalsat.dynamics.phenotypes.counting import Counted, Question, count
-from canalsat.dynamics.phenotypes.markers import default_markers, keeps_its_state, read_outs
+from canalsat.dynamics.phenotypes.markers import default_markers
 from canalsat.dynamics.phenotypes.shares import Environment, Guarantee, Phenotype
 from canalsat.engines.budget import run
 from canalsat.engines.options import DynamicOptions, Setting, analysis
@@ -16,6 +16,7 @@ from canalsat.network.errors import InputError
 from canalsat.network.model import Network
 from canalsat.network.patterns import parse_nodes
 from canalsat.network.result import DynamicAnalysis
+from canalsat.network.roles import keeps_its_state, read_outs
 from canalsat.network.text import brief
 
 _MOST_LISTED_SINGLY = 8

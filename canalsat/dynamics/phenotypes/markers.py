@@ -2,28 +2,18 @@
 
 from collections import Counter
 
-from canalsat.network.expression import Expression
 from canalsat.network.model import Network
+from canalsat.network.roles import keeps_its_state, read_outs, reads
 
 MOST_MARKERS = 5
 
 
-def read_outs(network: Network) -> tuple[str, ...]:
-    """The nodes that have a rule and that no rule reads."""
-    read = {name for rule in network.rules.values() for name in rule.inputs}
-    return tuple(node for node in network.nodes if node in network.rules and node not in read)
-
-
-def keeps_its_state(network: Network, node: str) -> bool:
-    """Whether it is an input, or has the rule of one."""
-    return network.rule(node) == Expression.identity(node)
-
-
 def default_markers(network: Network) -> tuple[str, ...]:
     """The first few free read-outs. Without any, the nodes that the fewest others read."""
-    if free := [node for node in read_outs(network) if node not in network.holds]:
+    shown = network.shown
+    if free := [node for node in read_outs(shown) if node not in shown.holds]:
         return tuple(free[:MOST_MARKERS])
-    readers = Counter(n for node, rule in network.rules.items() for n in rule.inputs if n != node)
-    changing = [node for node in network.free if not keeps_its_state(network, node)]
-    chosen = sorted(changing or network.free, key=readers.__getitem__)[:MOST_MARKERS]
-    return tuple(node for node in network.nodes if node in chosen)
+    readers = Counter(name for node in shown.nodes for name in reads(shown, node) if name != node)
+    changing = [node for node in shown.free if not keeps_its_state(shown, node)]
+    chosen = sorted(changing or shown.free, key=readers.__getitem__)[:MOST_MARKERS]
+    return tuple(node for node in shown.nodes if node in chosen)

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from canalsat.dynamics.attractors import Landscape
 from canalsat.dynamics.fates import Attractor, Profile
-from canalsat.dynamics.phenotypes.markers import keeps_its_state, read_outs
 from canalsat.network.model import Network
+from canalsat.network.roles import keeps_its_state, read_outs
 from canalsat.views.dynamics.fates import WORDS, telling, varying
 from canalsat.views.figures.parts.cells import UNKNOWN, Cell, draw_key, known
 from canalsat.views.figures.parts.charts import Share, draw_shares

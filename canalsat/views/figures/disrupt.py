@@ -6,8 +6,8 @@ from dataclasses import replace
 from matplotlib.figure import Figure
 
 from canalsat.control.disrupt import Disruption
-from canalsat.dynamics.phenotypes.markers import read_outs
 from canalsat.dynamics.statistics import wilson_interval
+from canalsat.network.roles import read_outs
 from canalsat.views.control.disrupt import labels
 from canalsat.views.figures.parts.charts import MOST_CURVES, Curve, draw_curves
 from canalsat.views.figures.parts.labels import attractor_labels

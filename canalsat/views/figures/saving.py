@@ -21,6 +21,7 @@ DRAWN = (
     "modules",
     "attractors",
     "phenotypes",
+    "simulate",
     "mcs",
     "power",
     "disrupt",

@@ -1,0 +1,1 @@
+"""`simulate`: what happens over time."""

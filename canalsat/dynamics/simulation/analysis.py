@@ -1,0 +1,197 @@
+"""`simulate`: one trajectory, or the mean activity of many over time."""
+
+import random
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from typing import Unpack
+
+from canalsat.dynamics.fates import fate_of, name_of, naming_patterns
+from canalsat.dynamics.simulation.chance import Chance
+from canalsat.dynamics.simulation.endings import Ending, cycles, trap_spaces
+from canalsat.dynamics.simulation.steps import STEPS
+from canalsat.dynamics.statistics import exact_interval, wilson_interval
+from canalsat.engines import progress
+from canalsat.engines.budget import stream
+from canalsat.engines.lanes import Lanes
+from canalsat.engines.options import DynamicOptions, Setting, analysis
+from canalsat.formats.loading import ModelLike
+from canalsat.network.errors import InputError, OutOfBudgetError
+from canalsat.network.levels.coding import Box
+from canalsat.network.model import Network, Pattern
+from canalsat.network.patterns import PatternLike, parse_nodes, parse_pattern
+from canalsat.network.result import ASYNCHRONOUS, SYNCHRONOUS, Brief, DynamicAnalysis
+from canalsat.network.roles import read_outs
+
+_RUNS, _MOST_RUNS = 1000, 10_000_000
+_STEPS, _STEPS_PER_NODE = 100, 20
+"""How long to wait by default for the runs to come to rest."""
+_MOST_MARKERS = 6
+
+
+@dataclass(frozen=True)
+class Destination(Brief):
+    """Where `runs` of `of` runs have ended. The `steady` nodes can never change again."""
+
+    _headline = ("name", "share", "interval")
+    name: str | None
+    steady: Pattern
+    runs: int
+    of: int
+    exact: bool = False
+
+    @property
+    def share(self) -> float:
+        return self.runs / self.of
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The exact binomial 95% interval of the share. It is a point if nothing was random."""
+        return (self.share, self.share) if self.exact else exact_interval(self.runs, self.of)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation(DynamicAnalysis):
+    """The result of `simulate`: each free node's mean state at steps 0 to `steps`, over `runs`.
+
+    `fates` are where the runs are at the last step, the commonest first, but for the number that
+    are `unsettled`. All of it is an estimate unless it is `exact`: synchronous, from a full state.
+    `markers` are the nodes to show first.
+    """
+
+    command = "simulate"
+    _headline = ("runs", "steps", "fates", "unsettled")
+    start: Box
+    runs: int
+    seed: int
+    exact: bool
+    activity: Mapping[str, tuple[float, ...]]
+    fates: tuple[Destination, ...]
+    markers: tuple[str, ...]
+
+    @property
+    def steps(self) -> int:
+        return len(next(iter(self.activity.values()))) - 1
+
+    @property
+    def unsettled(self) -> int:
+        return self.runs - sum(fate.runs for fate in self.fates)
+
+    def intervals(self, node: str) -> list[tuple[float, float]]:
+        """Wilson's 95% interval of a node's mean at each step. For levels it is too wide."""
+        means, top = self.activity[node], self.network.coding.top(node)
+        if self.exact:
+            return list(zip(means, means, strict=True))
+        shares = (wilson_interval(mean / top, self.runs) for mean in means)
+        return [(low * top, high * top) for low, high in shares]
+
+
+@analysis(timeout=60)
+def simulate(
+    model: ModelLike,
+    *,
+    from_: PatternLike = None,
+    steps: int | None = None,
+    runs: int | None = None,
+    markers: str | Sequence[str] | None = None,
+    **options: Unpack[DynamicOptions],
+) -> Simulation:
+    """Follow random completions of `from_`. `update` may also be "random-order".
+
+    By default there are 1,000 runs, or one if all would be the same. They go on until all are at
+    rest, but for no more than 100 steps, or asynchronously 20 for each node if that is more.
+
+    >>> found = simulate("spn", from_="initial")
+    >>> found.steps, found.fates[0].name
+    (6, 'wild-type')
+    """
+    if steps is not None and steps < 0:
+        raise InputError(f"--steps: {steps} is no number of steps. Give 0 or more.")
+    if runs is not None and not 0 < runs <= _MOST_RUNS:
+        raise InputError(f"--runs: cannot make {runs} runs. Give 1 to {_MOST_RUNS:,}.")
+    setting = Setting.of(model, options, list(STEPS))
+    network, shown = setting.network, setting.network.shown
+    if not network.free:
+        raise InputError("--hold: every node is held, so nothing can happen. Leave one free.")
+    named = () if markers is None else parse_nodes(network, markers, "--markers")
+    if held := [node for node in named if node in shown.holds]:
+        raise InputError(f"--markers: {held[0]} is held. Name nodes that are free to change.")
+    start = parse_pattern(network, from_)
+    exact = setting.update == SYNCHRONOUS and network.size(start) == 1
+    runs = runs or (1 if exact else _RUNS)
+    totals: list[tuple[int, ...]] = []
+    fates: list[Destination] = []
+    stopped = None
+    job = partial(_follow, network, start, setting.update, steps, runs, setting.seed, exact)
+    try:
+        with closing(stream([job], setting.budget)) as arriving:
+            for found in arriving:
+                fates.append(found) if isinstance(found, Destination) else totals.append(found)
+    except OutOfBudgetError as error:
+        if not totals:
+            raise
+        stopped = error.resource
+    courses = zip(shown.free, zip(*totals, strict=True), strict=True)
+    activity = {node: tuple(total / runs for total in course) for node, course in courses}
+    return Simulation(
+        network=shown,
+        update=setting.update,
+        start=network.coding.decode(start),
+        runs=runs,
+        seed=setting.seed,
+        exact=exact,
+        activity=activity,
+        fates=tuple(sorted(fates, key=lambda fate: -fate.runs)),
+        markers=named or _most_telling(shown, activity),
+        stopped=stopped,
+    )
+
+
+def _follow(
+    network: Network,
+    start: Pattern,
+    update: str,
+    steps: int | None,
+    runs: int,
+    seed: int,
+    exact: bool,
+) -> Iterator[tuple[int, ...] | Destination]:
+    """Each node's sum over the runs, step by step, and then the fates."""
+    lanes, chance = Lanes(network.updates), Chance(runs, random.Random(seed))
+    step = STEPS[update](network, lanes, chance)
+    rows = chance.states(network, start, lanes.nodes)
+    own = [[lanes.row[bit] for bit in network.coding.bits(node)] for node in network.shown.free]
+    patience = max(_STEPS, _STEPS_PER_NODE * len(own) * (update == ASYNCHRONOUS))
+    last, seen = patience if steps is None else steps, set()
+    for time in count():
+        progress.report("Simulating", time, last)
+        yield tuple(sum(rows[row].bit_count() for row in bits) for bits in own)
+        aims = lanes.step(rows, chance.ones)
+        if time == last or (steps is None and (aims == rows or (exact and (*rows,) in seen))):
+            break
+        seen |= {(*rows,)} if exact and steps is None else set()
+        rows = rows if aims == rows else step(rows, aims)
+    if update == SYNCHRONOUS:
+        endings: Iterable[Ending] = cycles(lanes, rows, runs, time)
+    else:
+        endings = trap_spaces(network, lanes, rows, runs)
+    patterns = naming_patterns(network)
+    whole = update == SYNCHRONOUS and any(len(p) == len(rows) for p in patterns.values())
+    for ending in endings:
+        name = name_of([ending.steady], patterns)
+        if name is None and whole and (fate := fate_of(network, ending.state)):
+            name = fate.attractor.name
+        levels = network.coding.decode(ending.steady)
+        steady = {node: s for node in network.shown.free if type(s := levels.get(node)) is int}
+        yield Destination(name, steady, ending.runs, runs, exact)
+
+
+def _most_telling(network: Network, activity: Mapping[str, Sequence[float]]) -> tuple[str, ...]:
+    """Of the nodes that change, the read-outs, or else those whose activity changes most."""
+    swing = {node: max(course) - min(course) for node, course in activity.items()}
+    changing = sorted(filter(swing.__getitem__, swing), key=lambda node: -swing[node])
+    outputs = set(read_outs(network))
+    chosen = ([node for node in changing if node in outputs] or changing)[:_MOST_MARKERS]
+    return tuple(node for node in activity if node in chosen)

@@ -1,0 +1,197 @@
+"""Time courses and fates of simulated runs."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from canalsat.dynamics.simulation.analysis import Destination, Simulation
+from canalsat.formats.spreadsheet import Row
+from canalsat.network.result import ASYNCHRONOUS, SYNCHRONOUS
+from canalsat.network.roles import keeps_its_state
+from canalsat.views.blocks import Json, Number, Page, Table
+from canalsat.views.words import active, capital, count, listing, percent, plural, state_word
+
+_MOST_FATES, _MOST_TIMES, _MOST_CHANGES, _MOST_DIFFERENCES = 10, 12, 60, 6
+
+
+def unit(result: Simulation) -> str:
+    return "step" if result.update in (SYNCHRONOUS, ASYNCHRONOUS) else "round"
+
+
+def is_one_run(result: Simulation) -> bool:
+    return result.exact or result.runs == 1
+
+
+def describe(result: Simulation) -> Page:
+    return _one_run(result) if is_one_run(result) else _many_runs(result)
+
+
+def _kind(result: Simulation, fate: Destination) -> str:
+    if len(fate.steady) == len(result.activity):
+        return "fixed point"
+    return "cycle" if result.update == SYNCHRONOUS else "oscillation"
+
+
+def _origin(result: Simulation) -> str:
+    if result.network.size(result.start) == 1:  # type: ignore[arg-type]
+        return "the given state"
+    states = "a random state" if result.runs == 1 else "random states"
+    return f"{states} fitting the pattern" if result.start else states
+
+
+def _one_run(result: Simulation) -> Page:
+    length = plural(result.steps, unit(result))
+    end = "was not found to have settled"
+    if result.fates:
+        (fate,) = result.fates
+        kind = _kind(result, fate)
+        name = (
+            f"the {kind} {fate.name}" if fate.name else f"{'an' if kind[0] == 'o' else 'a'} {kind}"
+        )
+        end = f"has reached {name}"
+        if moving := [node for node in result.activity if node not in fate.steady]:
+            end += f" of {listing(moving)}"
+    page: Page = [f"After {length} from {_origin(result)}, the run {end}."]
+    times = [t for t in range(result.steps + 1) if not t or _changes(result, t)]
+    rows = [(count(t), *_switches(result, t)) for t in times[:_MOST_CHANGES]]
+    page.append(Table((unit(result), "turns on or rises", "turns off or falls"), rows))
+    if len(times) > _MOST_CHANGES:
+        page.append(f"The table ends at {unit(result)} {rows[-1][0]}; --csv has them all.")
+    last = {node: round(course[-1]) for node, course in result.activity.items()}
+    on = (active(result.network, node, state) for node, state in last.items() if state)
+    page.append(f"On at the end: {listing(on, 60) or 'nothing'}.")
+    if not result.exact:
+        page.append(f"This is one random run, from seed {result.seed}. Another may end elsewhere.")
+    return page
+
+
+def _changes(result: Simulation, time: int) -> dict[str, tuple[int, int]]:
+    """Each node's state before and after a step that changes it. Step 0 comes after all off."""
+    pairs = ((n, c[time - 1] if time else 0, c[time]) for n, c in result.activity.items())
+    return {node: (round(before), round(now)) for node, before, now in pairs if before != now}
+
+
+def _switches(result: Simulation, time: int) -> Iterator[str]:
+    for rising in (True, False):
+        nodes = (
+            f"{node}={now}" if node in result.network.levels else node
+            for node, (before, now) in _changes(result, time).items()
+            if (now > before) == rising
+        )
+        yield listing(nodes, 30) or "-"
+
+
+def _many_runs(result: Simulation) -> Page:
+    settled = result.runs - result.unsettled
+    verdict = "none was found to have settled"
+    if settled:
+        which = f"{settled:,}" if result.unsettled else "all"
+        verdict = f"{which} have settled, in {plural(len(result.fates), 'fate')}"
+    page: Page = [
+        f"Of {result.runs:,} runs from {_origin(result)}, after "
+        f"{plural(result.steps, unit(result))} {verdict}. These are estimates, not proofs."
+    ]
+    if result.fates:
+        page.append(_fates(result))
+    if rarer := result.fates[_MOST_FATES:]:
+        together = percent(sum(fate.runs for fate in rarer) / result.runs)
+        page.append(
+            f"Not shown: {plural(len(rarer), 'rarer fate')}, {together} together. `phenotypes` "
+            "sorts all fates by a few markers."
+        )
+    if result.unsettled and not result.stopped:
+        page.append(
+            f"{capital(plural(result.unsettled, 'run is', 'runs are'))} unsettled, and may yet add "
+            "to any share. More --steps may settle them."
+        )
+    return page + ([_courses(result)] if result.markers else [])
+
+
+def _fates(result: Simulation) -> Table:
+    fates, network = result.fates[:_MOST_FATES], result.network
+    inputs = [n for n in result.activity if keeps_its_state(network, n)]
+    inputs = [node for node in inputs if len({fate.steady[node] for fate in result.fates}) > 1]
+    columns = {
+        "": [count(number) for number in range(1, len(fates) + 1)],
+        "name": [fate.name or "-" for fate in fates] * any(fate.name for fate in fates),
+        "kind": [_kind(result, fate) for fate in fates],
+        "share": [percent(fate.share) for fate in fates],
+        "95% interval": [" to ".join(f"{end:.1%}" for end in fate.interval) for fate in fates],
+    }
+    if inputs:
+        on = ([active(network, n, f.steady[n]) for n in inputs if f.steady[n]] for f in fates)
+        columns["inputs on"] = [listing(nodes, _MOST_DIFFERENCES) or "none" for nodes in on]
+    if not all(fate.name for fate in fates):
+        columns["shows"] = [_shows(result, fate, inputs) for fate in fates]
+    columns = {header: cells for header, cells in columns.items() if cells}
+    return Table(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _shows(result: Simulation, fate: Destination, inputs: Sequence[str]) -> str:
+    """Its markers, or if a commoner fate has the same, what tells it from that one."""
+
+    def unlike(other: Destination, nodes: Iterable[str]) -> list[str]:
+        return [node for node in nodes if fate.steady.get(node) != other.steady.get(node)]
+
+    def words(nodes: Sequence[str]) -> str:
+        varying = "cycling" if result.update == SYNCHRONOUS else "not fixed"
+        groups: dict[str, list[str]] = {}
+        for node in nodes:
+            word = state_word(result.network, node, fate.steady.get(node))
+            groups.setdefault(word if node in fate.steady else varying, []).append(node)
+        return "; ".join(f"{listing(g, _MOST_DIFFERENCES)} {word}" for word, g in groups.items())
+
+    telling = (*inputs, *result.markers)
+    number, twin = next((n, f) for n, f in enumerate(result.fates, 1) if not unlike(f, telling))
+    if twin is fate:
+        return words(result.markers) or "-"
+    return f"as {number}, but {words(unlike(twin, result.activity)) or 'another cycle'}"
+
+
+def _courses(result: Simulation) -> Table:
+    """Early steps, where most happens, lie closer together than late ones."""
+    last = result.steps
+    times: Sequence[int] = range(last + 1)
+    if last >= _MOST_TIMES:
+        times = sorted(
+            {0, *(round(last ** (n / (_MOST_TIMES - 2))) for n in range(_MOST_TIMES - 1))}
+        )
+    rows = [(count(t), *(_mean(result.activity[n][t]) for n in result.markers)) for t in times]
+    error = max(
+        max(high - mean, mean - low)
+        for node in result.markers
+        for mean, (low, high) in zip(result.activity[node], result.intervals(node), strict=True)
+    )
+    title = f"Mean activity, each within {error:.3f} at 95% (--markers chooses other nodes):"
+    return Table((unit(result), *result.markers), rows, title)
+
+
+def _mean(value: float) -> str:
+    return Number(f"{value:.3f}", value)
+
+
+def table(result: Simulation) -> Table:
+    steps = enumerate(zip(*result.activity.values(), strict=True))
+    return Table(("step", *result.activity), [(count(t), *map(_mean, row)) for t, row in steps])
+
+
+def to_rows(result: Simulation) -> Iterator[Row]:
+    """A row for each step, and a column for each node."""
+    yield ["step", *result.activity]
+    for time, means in enumerate(zip(*result.activity.values(), strict=True)):
+        yield [time, *means]
+
+
+def to_json(result: Simulation) -> Json:
+    return {
+        "from": result.start,
+        "runs": result.runs,
+        "steps": result.steps,
+        "seed": result.seed,
+        "exact": result.exact,
+        "activity": result.activity,
+        "intervals": {node: result.intervals(node) for node in result.activity},
+        "fates": [
+            {"name": f.name, "steady": f.steady, "share": f.share, "interval": f.interval}
+            for f in result.fates
+        ],
+        "unsettled": result.unsettled,
+    }

@@ -1,0 +1,99 @@
+"""Time courses: a panel for each marker, above a strip for every node that changes."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+
+from canalsat.dynamics.simulation.analysis import Simulation
+from canalsat.views.dynamics.simulate import is_one_run, unit
+from canalsat.views.figures.parts.sheet import (
+    BLUE,
+    GREY,
+    RULE,
+    Pen,
+    Sheet,
+    box,
+    label,
+    polygon,
+    subject,
+)
+from canalsat.views.words import plural
+
+_ACROSS, _PANEL, _GAP, _STRIP = 320, 38, 11, 9
+_MOST_PANELS, _MOST_STRIPS, _MOST_STEPS, _SHADES = 12, 60, 2000, 50
+_BAND = "#a9d3ec"
+
+
+def draw(result: Simulation) -> Figure:
+    sheet, steps = Sheet(), min(result.steps, _MOST_STEPS)
+    pitch = _ACROSS / (steps + 1)
+    panels = result.markers[:_MOST_PANELS]
+    for place, node in enumerate(panels):
+        _panel(sheet, place * (_PANEL + _GAP), result, node, steps, pitch)
+    swing = {node: max(course) - min(course) for node, course in result.activity.items()}
+    changing = [node for node in swing if swing[node]]
+    drawn = set(sorted(changing, key=lambda node: -swing[node])[:_MOST_STRIPS])
+    top = len(panels) * (_PANEL + _GAP)
+    for place, node in enumerate(node for node in changing if node in drawn):
+        shares = [mean / result.network.coding.top(node) for mean in result.activity[node]]
+        _strip(sheet, top + place * _STRIP, node, shares[: steps + 1], pitch)
+    bottom = top + len(drawn) * _STRIP
+    if drawn:
+        sheet.shape(box(0, top, _ACROSS, bottom), Pen(stroke=RULE, layer=3))
+    _axis(sheet, bottom, steps, pitch, unit(result))
+    sheet.note("One run." if is_one_run(result) else f"Mean of {result.runs:,} random runs.")
+    if not is_one_run(result) and panels:
+        sheet.note("Bands are 95% intervals.")
+    sheet.note("Strips go from white, off, to black, fully on.")
+    if len(result.markers) > len(panels):
+        sheet.note(f"The first {len(panels)} markers have a panel.")
+    if len(drawn) < len(swing):
+        sheet.note(f"Not drawn: {plural(len(swing) - len(drawn), 'node')} with the least change.")
+    if steps < result.steps:
+        sheet.note(f"Of {result.steps:,} steps, the first {steps:,} are drawn.")
+    return sheet.finish(f"Time courses of {subject(result)}", result)
+
+
+def _panel(
+    sheet: Sheet, top: float, result: Simulation, node: str, steps: int, pitch: float
+) -> None:
+    highest = result.network.coding.top(node)
+
+    def points(values: Sequence[float]) -> list[tuple[float, float]]:
+        """One run holds a state for a whole step, and so is drawn as stairs."""
+        sides = (0, 1) if is_one_run(result) or not steps else (0.5,)
+        heights = (top + _PANEL * (1 - value / highest) for value in values[: steps + 1])
+        return [((t + side) * pitch, y) for t, y in enumerate(heights) for side in sides]
+
+    for level, y in ((highest, top), (0, top + _PANEL)):
+        sheet.line([(0, y), (_ACROSS, y)])
+        sheet.text(_ACROSS + 4, y, str(level), size=7, colour=GREY)
+    sheet.text(-5, top + _PANEL / 2, label(node), "right", bold=True)
+    if not is_one_run(result):
+        low, high = map(points, zip(*result.intervals(node), strict=True))
+        sheet.shape(polygon(*low, *reversed(high)), Pen(_BAND))
+    sheet.shape(Path(points(result.activity[node])), Pen(stroke=BLUE, width=1.1, layer=3))
+
+
+def _strip(sheet: Sheet, top: float, node: str, shares: Sequence[float], pitch: float) -> None:
+    sheet.text(-5, top + _STRIP / 2, label(node), "right", size=7)
+    time = 0
+    for shade, run in groupby(round(share * _SHADES) for share in shares):
+        first, time = time, time + len(list(run))
+        grey = f"{round(255 - 238 * shade / _SHADES):02x}"
+        if shade:
+            cell = box(first * pitch, top + 0.5, time * pitch, top + _STRIP - 0.5)
+            sheet.shape(cell, Pen(f"#{grey * 3}"))
+
+
+def _axis(sheet: Sheet, y: float, steps: int, pitch: float, name: str) -> None:
+    power = 10 ** math.floor(math.log10(max(steps / 10, 1)))
+    stride = next(power * factor for factor in (1, 2, 5, 10) if steps <= 10 * power * factor)
+    for time in range(0, steps + 1, stride):
+        x = (time + 0.5) * pitch
+        sheet.line([(x, y), (x, y + 3)], GREY)
+        sheet.text(x, y + 10, f"{time:,}", "center")
+    sheet.text(_ACROSS / 2, y + 23, name, "center", size=9)

@@ -1,0 +1,108 @@
+"""What is in a model, or around some of its nodes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from canalsat.micro.overview import Neighbours, Overview
+from canalsat.micro.signs import Sign
+from canalsat.network.model import Network
+from canalsat.network.patterns import format_pattern
+from canalsat.network.printing import formula
+from canalsat.network.roles import keeps_its_state, reads
+from canalsat.views.blocks import Json, Page, Table
+from canalsat.views.words import active, count, listing, plural
+
+_LONGEST_IN_A_TABLE, _LONGEST_ALONE, _LONGEST_IN_JSON = 240, 4000, 10_000_000
+_EFFECTS: dict[Sign, str] = {
+    "positive": "+ activates",
+    "negative": "- inhibits",
+    "dual": "± either, depending on other nodes",
+    "none": "0 named, but never matters",
+}
+
+
+def describe(overview: Overview) -> Page:
+    if overview.asked:
+        page = [block for each in overview.nodes for block in _node(overview.network, each)]
+        return page or ["The signs of these nodes' rules were not worked out."]
+    network = overview.network
+    regulations = sum(len(reads(network, node)) for node in network.nodes)
+    page = [
+        f"{network.name} has {plural(len(network.nodes), 'node')} and "
+        f"{plural(regulations, 'regulation')}, with {plural(len(overview.inputs), 'input')} and "
+        f"{plural(len(overview.read_outs), 'read-out')}. {network.description}".rstrip()
+    ]
+    keeping = [n for n in network.nodes if keeps_its_state(network, n) and n not in overview.inputs]
+    idle = [f"{n} in {e.node}" for e in overview.nodes for n in e.reads if e.reads[n] == "none"]
+    lists: dict[str, Sequence[str]] = {
+        "Inputs, which have no rule": overview.inputs,
+        "Like inputs, since their rule is to keep their state": keeping,
+        "Read-outs, which no rule reads": overview.read_outs,
+        "Multi-valued": [f"{node} (0 to {top})" for node, top in network.levels.items()],
+        "Held": [f"{node}={state}" for node, state in network.holds.items()],
+        "Named in a rule to which they never matter": idle,
+    }
+    page += [f"{title}: {', '.join(items)}." for title, items in lists.items() if items]
+    if network.patterns:
+        page.append(Table(("pattern", "nodes set", "on"), list(_patterns(network))))
+    if network.rules:
+        page.append(table(overview, _LONGEST_IN_A_TABLE))
+    return page + [f"Warning: {note}" for note in network.notes]
+
+
+def _patterns(network: Network) -> Iterator[tuple[str, ...]]:
+    for name, pattern in network.patterns.items():
+        states = pattern.over({})
+        on = (active(network, node, states[node]) for node in network.nodes if states.get(node))
+        yield name, count(len(states)), listing(on, 8) or "nothing"
+
+
+def table(overview: Overview, longest: int = _LONGEST_IN_JSON) -> Table:
+    network = overview.network
+    nodes = [each.node for each in overview.nodes] if overview.asked else network.nodes
+    rules = (rule for node in nodes for rule in network.own_rules(node).items())
+    return Table(("node", "rule"), [(name, formula(rule, longest)) for name, rule in rules])
+
+
+def _node(network: Network, around: Neighbours) -> Page:
+    node, rules = around.node, network.own_rules(around.node)
+    facts = [f"has levels 0 to {network.levels[node]}"] if node in network.levels else []
+    facts += [f"reads {plural(len(around.reads), 'node')}" if rules else "is an input"]
+    readers = plural(len(around.read_by), "rule")
+    facts += [f"is read by {readers}" if around.read_by else "is read by no rule"]
+    held = (
+        f" It is held: {format_pattern({node: network.holds[node]})}."
+        if node in network.holds
+        else ""
+    )
+    page: Page = [f"{node} {', '.join(facts[:-1])} and {facts[-1]}.{held}"]
+    page += [f"{name} = {formula(rule, _LONGEST_ALONE)}" for name, rule in rules.items()]
+    sides = (
+        ("reads", f"effect on {node}", around.reads),
+        ("read by", f"effect of {node}", around.read_by),
+    )
+    return page + [_effects(*side) for side in sides if side[2]]
+
+
+def _effects(title: str, effect: str, signs: Mapping[str, Sign]) -> Table:
+    return Table((title, effect), [(name, _EFFECTS[sign]) for name, sign in signs.items()])
+
+
+def to_json(overview: Overview) -> Json:
+    network = overview.network
+
+    def rule(node: str) -> str | dict[str, str] | None:
+        rules = {n: formula(r, _LONGEST_IN_JSON) for n, r in network.own_rules(node).items()}
+        return rules.get(node, rules or None)
+
+    return {
+        "description": network.description,
+        "inputs": overview.inputs,
+        "read_outs": overview.read_outs,
+        "levels": dict(network.levels),
+        "nodes": [
+            {"name": e.node, "rule": rule(e.node), "reads": e.reads, "read_by": e.read_by}
+            for e in overview.nodes
+        ],
+        "patterns": {name: pattern.over({}) for name, pattern in network.patterns.items()},
+        "warnings": network.notes,
+    }
