@@ -14,7 +14,9 @@ from canalsat.network.errors import InputError
 from canalsat.network.result import SYNCHRONOUS
 from canalsat.network.text import read_text, write_text
 
-FORMAT, VERSION = "canalsat baseline", 1
+FORMAT, VERSION = "canalsat baseline", 2
+LEVELS = "levels"
+"""The section that a multi-valued model has. A file in which none has it is of version 1."""
 
 Fields: TypeAlias = dict[str, Any]
 Section: TypeAlias = dict[str, Fields]
@@ -27,7 +29,8 @@ ALL = "all"
 def write_baseline(path: Path, records: Mapping[str, Record]) -> None:
     """Write JSON with one item on each line, in sorted order, for the sake of diffs."""
     models = _layout(records, 3, "  ")
-    head = f'  "format": "{FORMAT}",\n  "version": {VERSION},\n  "update": "{SYNCHRONOUS}"'
+    version = VERSION if any(LEVELS in record for record in records.values()) else 1
+    head = f'  "format": "{FORMAT}",\n  "version": {version},\n  "update": "{SYNCHRONOUS}"'
     text = f'{{\n{head},\n  "models": {models}\n}}\n'
     # A file's name need not be valid Unicode, and Python's escapes for that are also JSON's.
     write_text(path, text.encode(errors="backslashreplace").decode())
@@ -55,10 +58,10 @@ def read_baseline(path: Path) -> dict[str, Record]:
         document = None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path}: this is no baseline. {advice}")
-    if document.get("version") != VERSION:
+    if document.get("version") not in (1, VERSION):
         raise InputError(
             f"{path}: the baseline has version {document.get('version')!r}, and this canalsat "
-            f"reads version {VERSION}. Upgrade canalsat, or save the baseline again."
+            f"reads versions 1 and {VERSION}. Upgrade canalsat, or save the baseline again."
         )
     if document.get("update", SYNCHRONOUS) != SYNCHRONOUS:
         raise InputError(f"{path}: its attractors are not those of synchronous update. {advice}")

@@ -5,7 +5,8 @@ nor on the order of lines or inputs, nor on the file's format.
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 
 from canalsat.batch.baseline import ALL, Fields, Section
 from canalsat.batch.tasks import digest
@@ -22,6 +23,7 @@ from canalsat.engines.options import limits
 from canalsat.micro.canalization import first_stop, survey
 from canalsat.micro.measures import Bounds
 from canalsat.network.errors import OutOfBudgetError, Resource
+from canalsat.network.expression import Expression, conjunction
 from canalsat.network.model import Claim, Network, Pattern
 from canalsat.network.numbers import digits
 from canalsat.network.patterns import apply_holds, format_pattern, named_patterns, parse_pattern
@@ -32,7 +34,11 @@ from canalsat.network.simulator import Simulator
 _PRIME = 2**61 - 1
 _LISTED = 32
 _LONGEST_PROBE = 2000
-_PROBES = (lambda _: 0, lambda _: 1, lambda node: _point(node) & 1)
+_PROBES: tuple[Callable[[str], int], ...] = (
+    lambda _: 0,
+    lambda _: 1,
+    lambda node: _point(node) & 1,
+)
 
 _QUICK_INPUTS = 16
 _SHARE_FOR_COUNTING = 0.6
@@ -62,14 +68,24 @@ def _end(*stopped: Resource | None) -> None:
         raise OutOfBudgetError(resource)
 
 
+def aims(network: Network) -> dict[str, Expression]:
+    """The rule of each node or threshold. Rules that agree on all levels are one function."""
+    coding, written = network.coding, network.by_threshold
+    found = {}
+    for bits in map(coding.bits, network.nodes):
+        for level, bit in enumerate(bits):
+            found[bit] = coding.reading(~conjunction([~written.rule(b) for b in bits[level:]]))
+    return found
+
+
 def node_facts(network: Network, budget: Budget) -> Iterator[Section]:
     """Each rule's fingerprint, and its measures as a function of the inputs that matter to it."""
     found: Section = {}
     rules = {}
-    for node in sorted(network.nodes, key=lambda node: len(network.rule(node).inputs)):
-        if len(network.rule(node).inputs) > _QUICK_INPUTS:
+    for node, aim in sorted(aims(network).items(), key=lambda item: len(item[1].inputs)):
+        if len(aim.inputs) > _QUICK_INPUTS:
             yield found
-        diagram = automaton(network.rule(node))
+        diagram = automaton(aim)
         found[node] = {"inputs": sorted(diagram.inputs), "rule": fingerprint(diagram)}
         rules[node] = diagram.expression()
     yield found
@@ -95,32 +111,35 @@ def attractor_facts(network: Network, budget: Budget) -> Iterator[Section]:
     Which ones a search meets first depends on spelling. So where they are too many to list, or
     cannot be counted, those listed are the ones that three fixed states run into.
     """
-    patterns = named_patterns(network)
+    network, coding = network.coded, network.coding
+    described = partial(_described, network, named_patterns(network))
     probed = dict(_probed(network))
     found: Section = {ALL: {"count": None, "periods": None}}
-    found |= {key: _described(cycle, patterns) for key, cycle in probed.items()}
+    found |= {key: described(cycle) for key, cycle in probed.items()}
     yield found
     counted = attractors(network, limit=_LISTED, **limits(budget.part(_SHARE_FOR_COUNTING)))
     if counted.complete:
         periods = {str(period): decimal(count) for period, count in counted.periods.items()}
         found[ALL] = {"count": decimal(counted.count), "periods": periods}
     if counted.complete and counted.count <= _LISTED:
-        found |= {_key(a.states): _described(a.states, patterns) for a in counted.attractors}
+        cycles = ([*map(coding.encode, a.states)] for a in counted.attractors)
+        found |= {_key(cycle): described(cycle) for cycle in cycles}
         yield found
         measured = attractors(network, basins=True, limit=_LISTED, **limits(budget))
         for attractor in measured.attractors:
-            found[_key(attractor.states)]["basin"] = decimal(attractor.basin)
+            found[_key([*map(coding.encode, attractor.states)])]["basin"] = decimal(attractor.basin)
         yield found
         _end(measured.stopped)
         return
     yield found
     inputs = [node for node, rule in network.updates.items() if rule.inputs == (node,)]
     inputs = [node for node in inputs if all(network.updates[node]({node: s}) == s for s in (0, 1))]
+    inputs = [node for node in inputs if node not in coding.thresholds]
     stopped = counted.stopped
     for key, (state, *_) in probed.items():
         # Inputs keep their states, so the whole basin has the attractor's.
         environment = {node: state[node] for node in inputs}
-        to = f"attractor:{format_pattern(state)}"
+        to = f"attractor:{format_pattern(coding.decode(state))}"
         size = basin(network, to, hold=environment, **limits(budget))
         found[key]["basin"] = decimal(size.size)
         stopped = stopped or size.stopped
@@ -131,7 +150,7 @@ def attractor_facts(network: Network, budget: Budget) -> Iterator[Section]:
 def _probed(network: Network) -> Iterator[tuple[str, Sequence[Pattern]]]:
     simulator = Simulator(network.updates)
     for probe in _PROBES:
-        start = simulator.mask(filter(probe, network.free))
+        start = simulator.pack(network.coding.proper({n: probe(n) for n in network.free}))
         if cycle := [*map(simulator.unpack, simulator.run(start, _LONGEST_PROBE).cycle)]:
             yield _key(cycle), cycle
 
@@ -142,15 +161,20 @@ def _key(cycle: Sequence[Pattern]) -> str:
     return digest(states[first:] + states[:first])[:12]
 
 
-def _described(cycle: Sequence[Pattern], patterns: Mapping[str, Pattern]) -> Fields:
-    values = {node: {state[node] for state in cycle} for node in sorted(cycle[0])}
+def _described(
+    network: Network, patterns: Mapping[str, Pattern], cycle: Sequence[Pattern]
+) -> Fields:
+    states = [*map(network.coding.decode, cycle)]
+    values = {node: {state[node] for state in states} for node in sorted(states[0])}
+    steady = {node: states[0][node] for node, seen in values.items() if len(seen) == 1}
+    graded = network.shown.levels
     name = name_of(cycle, dict(sorted(patterns.items())))
     return {
         **({"name": name} if name else {}),
         "period": len(cycle),
         "basin": None,
-        "on": [node for node, seen in values.items() if seen == {1}],
-        "varying": [node for node, seen in values.items() if len(seen) == 2],
+        "on": [f"{n}={state}" if n in graded else n for n, state in steady.items() if state],
+        "varying": [node for node in values if node not in steady],
     }
 
 

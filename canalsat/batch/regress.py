@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from canalsat.batch import cross_validation, facts
-from canalsat.batch.baseline import ALL, Record, Section, read_baseline, write_baseline
+from canalsat.batch.baseline import ALL, LEVELS, Record, Section, read_baseline, write_baseline
 from canalsat.batch.findings import (
     KINDS,
     Finding,
@@ -105,6 +105,8 @@ class _Model:
         record: Record = {"file": {"content": {"readable": readable}}}
         if network:
             record["holds"] = {node: {"state": state} for node, state in network.holds.items()}
+            if network.levels:
+                record[LEVELS] = {node: {"top": top} for node, top in network.levels.items()}
             record |= {"nodes": {}, "attractors": {}, "claims": {}, "engines": {}}
         for job in self.jobs:
             record[job.section] |= job.items
@@ -240,7 +242,7 @@ def _jobs(
         key, label = digest(content, section, *more), f"{name}: {part_of(section, '')}"
         return _Job(section, items, Task(key, label, work, task_timeout or seconds))
 
-    items = {node: dict.fromkeys(facts.NODE_FIELDS) for node in network.nodes}
+    items = {node: dict.fromkeys(facts.NODE_FIELDS) for node in network.by_threshold.nodes}
     work: Work = partial(facts.node_facts, network)
     yield job("nodes", items, work, max(by_size, _LEAST_SECONDS_FOR_RULES))
     work = partial(facts.attractor_facts, network)
@@ -251,7 +253,7 @@ def _jobs(
         stated = replace(claim, basin=None), facts.decimal(claim.basin)
         work = partial(facts.claim_facts, network, claim)
         yield job("claims", items, work, _LONG_SECONDS, stated)
-    work = partial(cross_validation.cross_validate, network, seed)
+    work = partial(cross_validation.cross_validate, network.coded, seed)
     yield job("engines", {cross_validation.ITEM: {"agree": None}}, work, _LONG_SECONDS, seed)
 
 

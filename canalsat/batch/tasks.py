@@ -54,7 +54,8 @@ def digest(*parts: object) -> str:
 def network_digest(network: Network) -> str:
     """Equal only for networks that are spelt the same, whichever files they came from."""
     rules = [(node, rule.inputs, rule.gates, rule.root) for node, rule in network.rules.items()]
-    return digest(network.nodes, rules, dict(network.holds), dict(network.patterns))
+    settings = dict(network.holds), dict(network.patterns), dict(network.levels)
+    return digest(network.nodes, rules, *settings)
 
 
 def perform(work: Work, seconds: float, memory: int, cancelled: Callable[[], bool]) -> Outcome:

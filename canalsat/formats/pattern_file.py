@@ -11,12 +11,13 @@ from typing import Any, TypeVar
 
 from canalsat.network.errors import InputError, suggest
 from canalsat.network.model import Claim, Grid, NamedPattern, Network
-from canalsat.network.patterns import format_pattern, parse_pattern, read_pattern
+from canalsat.network.patterns import format_pattern, one_level_each, parse_pattern, read_pattern
 from canalsat.network.result import ASYNCHRONOUS, UPDATES
 from canalsat.network.targets import parse_target
 from canalsat.network.text import Source, brief, read_source
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds levels. A Boolean model's file is written as version 1."""
 
 T = TypeVar("T")
 _KINDS = {str: "text in quotes", int: "a whole number", bool: "true or false", dict: "a table"}
@@ -92,14 +93,19 @@ class _Reader:
                 raise InputError('a name with a dot needs quotes, as in "Nkx2.5" = 1.')
             return read_pattern(network, value, ".".join(keys), self.folder)
 
+    def hold(self, network: Network, value: object, *keys: str) -> NamedPattern:
+        named = self.pattern(network, value, *keys)
+        with self.at(*keys):
+            return one_level_each(named, ".".join(keys))
+
     def apply(self, network: Network, document: dict[str, Any]) -> Network:
         version = self.get(document, int, "version")
         with self.at("version"):
-            if version is not None and version != VERSION:
-                remedy = "Upgrade canalsat" if version > VERSION else "Correct the number"
+            if version not in (None, 1, VERSION):
+                remedy = "Upgrade canalsat" if version else "Correct the number"
                 raise InputError(
-                    f"the file is of version {version}, and this canalsat reads version "
-                    f"{VERSION}. {remedy}."
+                    f"the file is of version {version}, and this canalsat reads versions 1 "
+                    f"and {VERSION}. {remedy}."
                 )
         self.check_keys(document, _TOP_KEYS)
         patterns = self.get(document, dict, "patterns") or {}
@@ -108,7 +114,7 @@ class _Reader:
             unheld = network
             with suppress(InputError):
                 unheld = self.with_patterns(network, patterns)
-            hold = self.pattern(unheld, document["hold"], "hold")
+            hold = self.hold(unheld, document["hold"], "hold")
             network = network.holding({**hold.rest, **network.holds, **hold.states})
         network = self.with_patterns(network, patterns)
         claims = self.get(document, dict, "claims") or {}
@@ -164,7 +170,7 @@ class _Reader:
         table = self.get(claims, dict, *keys) or {}
         self.check_keys(table, _CLAIM_KEYS, *keys)
         hold = self.spelt(network, table, *keys, "hold")
-        named = self.pattern(network, hold, *keys, "hold")
+        named = self.hold(network, hold, *keys, "hold")
         held = network.holding({**named.rest, **network.holds, **named.states})
         to, start = (self.spelt(held, table, *keys, key) for key in ("to", "from"))
         with self.at(*keys, "to"):
@@ -249,7 +255,7 @@ def _list(items: Collection[str | None]) -> str:
 
 def write(network: Network) -> str:
     """The pattern file that gives a bare network these holds, patterns, grid and claims."""
-    lines = [f"version = {VERSION}"]
+    lines = [f"version = {VERSION if network.levels else 1}"]
     for key, text in (
         ("description", network.description),
         ("hold", format_pattern(network.holds)),

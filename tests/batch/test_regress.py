@@ -204,7 +204,7 @@ def test_engines_that_disagree_are_an_internal_error(cli, library, tmp_path, mon
     [
         ("<<<<<<< HEAD", "line 1"),
         ("[]", "no baseline"),
-        ('{"format": "canalsat baseline", "version": 2}', "Upgrade"),
+        ('{"format": "canalsat baseline", "version": 3}', "Upgrade"),
         ('{"format": "canalsat baseline", "version": 1, "models": {"m": {"nodes": 1}}}', "damaged"),
     ],
 )
