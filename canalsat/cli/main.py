@@ -1,6 +1,8 @@
 """The `canalsat` program: its commands, and the exit status of each kind of failure."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import signal
@@ -21,6 +23,7 @@ from canalsat.network.errors import InputError, OutOfBudgetError, naming_flags
 from canalsat.views.topics import TOPIC_OF
 
 COMMANDS = tuple(TOPIC_OF)
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     add_completion=False,
@@ -112,4 +115,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Looking for garbage among the modules, as they load and at exit, is a fifth of a short run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     sys.exit(run(sys.argv[1:]))

@@ -7,7 +7,8 @@ from importlib import import_module
 from itertools import islice
 
 from brute import Case, cases, patterns, targets
-from hypothesis import given, settings, strategies as st
+from brute_levels import boxes, level_cases, level_targets, spell as spell_box
+from hypothesis import Phase, given, settings, strategies as st
 
 import canalsat
 from canalsat.batch import scan as module
@@ -143,3 +144,26 @@ def test_only_one_kind_of_mutant_from_the_largest_share_down(cli, tmp_path):
     figure = (tmp_path / "scan.svg").read_text()
     assert figure.index("unmutated") < figure.index("Cdh1 off") < figure.index("Cdc20 off")
     assert cli("scan", "budding-yeast", "--to", "G1", "--only", "up").status == 2
+
+
+@settings(max_examples=6, phases=[Phase.generate])
+@given(
+    level_cases(3).filter(lambda case: not case.holds),
+    st.sampled_from(["synchronous", "asynchronous"]),
+    st.data(),
+)
+def test_each_level_is_a_mutant(case, update, data):
+    (text, inside), start = data.draw(level_targets(case)), data.draw(boxes(case))
+    expected = {}
+    for node in case.nodes:
+        levels = range(case.tops[node] + 1)
+        for level in levels:
+            mutant = case.holding({node: level})
+
+            def met(state, node=node, levels=levels):
+                return any(inside(state | {node: other}) for other in levels)
+
+            basin = mutant.converging(met, update, start)
+            expected[node, level] = Fraction(len(basin), len(mutant.states(start)))
+    found = canalsat.scan(case.network, text, from_=spell_box(start), update=update)
+    assert {(m.node, m.state): m.share for m in found.mutants} == expected
