@@ -8,11 +8,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Literal, Unpack
 
 from canalsat.batch.pool import Pool, Staffing, open_pool
 from canalsat.batch.tasks import Task
+from canalsat.certificates.writing import Place, certified, destination
 from canalsat.control.interventions.answer import findings_of, survivor_of
+from canalsat.control.interventions.certifying import checkable_size, interventions_case
 from canalsat.control.interventions.ledger import Ledger
 from canalsat.control.interventions.problem import Problem
 from canalsat.control.interventions.proposals import Share
@@ -44,6 +47,7 @@ def interventions(
     only: Literal["off", "on"] | None = None,
     temporary: bool = False,
     limit: int | None = None,
+    certificate: Place = None,
     workers: int | None = None,
     scheduler: str | None = None,
     **options: Unpack[DynamicOptions],
@@ -52,6 +56,7 @@ def interventions(
 
     Sets have up to `max_size` holds, by default two, or are the `smallest` that there are. A
     `temporary` one is lifted once the network has settled. `limit` shortens only the list.
+    `certificate` names a folder for all of them and a proof of it, which `check` confirms.
 
     >>> found = interventions("spn", "wild-type", smallest=True)
     >>> found.complete, found.sizes
@@ -64,6 +69,8 @@ def interventions(
     if limit is not None and limit < 0:
         raise InputError(f"--limit: {limit} is no number of interventions. Give 0 or more.")
     query = Query.of(setting.network, to, from_, update=setting.update)
+    if (folder := destination(certificate, query.update, query.target)) and temporary:
+        raise InputError("--certificate: there is none for --temporary. Leave out one of them.")
     candidates = candidates_of(query, among, exclude, only)
     question = Question(query, candidates, temporary, setting.seed)
     result = Interventions(
@@ -73,6 +80,7 @@ def interventions(
         start=query.start,
         max_size=largest,
         temporary=temporary,
+        certificate_asked=bool(folder),
         candidates=tuple(candidate.hold for candidate in candidates),
     )
     problem: Problem | None
@@ -81,11 +89,30 @@ def interventions(
         return replace(result, stopped=stopped, undecided=({},))
     ledger, stopped = _search(problem, Ledger.of(problem, largest), staffing)
     result = replace(result, stopped=stopped, **findings_of(problem, ledger, limit))
+    if folder and not stopped:
+        result = _certified(result, question, problem, ledger, folder, budget)
     if ledger.works or not ledger.witnesses:
         return result
     job = partial(survivor_of, question, problem, ledger)
     survivor, _ = run(job, budget.part(at_most=_SURVIVOR_SECONDS), result.survivor)
     return replace(result, survivor=survivor)
+
+
+def _certified(
+    result: Interventions,
+    question: Question,
+    problem: Problem,
+    ledger: Ledger,
+    folder: Path,
+    budget: Budget,
+) -> Interventions:
+    found = [each.hold for each in findings_of(problem, ledger, None)["interventions"]]
+    size = checkable_size([each.hold for each in problem.candidates], result.searched_up_to)
+    case = partial(
+        interventions_case, question.query, found, result.candidates, size, question.seed
+    )
+    result = certified(result, folder, case, budget)
+    return replace(result, certified_up_to=size) if result.certificate else result
 
 
 def _search(problem: Problem, ledger: Ledger, staffing: Staffing) -> tuple[Ledger, Resource | None]:

@@ -9,13 +9,16 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
+from canalsat.network.levels.coding import between
 from canalsat.network.model import Network, Pattern
 from canalsat.network.syntax import WORD, ExpressionError, parse_expression
+from canalsat.network.targets import parse_formula
 from canalsat.network.text import brief, read_bytes
 
 _KINDS = {
@@ -52,6 +55,8 @@ def dump(document: Mapping[str, Any]) -> str:
 
 def expression_in(text: str, network: Network) -> Expression:
     """An expression as `--to` reads it: signs belong to a name only if nothing else will do."""
+    if network.levels:
+        return parse_formula(network, text, "the expression")
     with suppress(ExpressionError):
         plain = parse_expression(text, [n for n in network.nodes if re.fullmatch(WORD, n)])
         if all(name in network for name in plain.inputs):
@@ -100,26 +105,42 @@ class Document:
     def optional(self, key: str, kind: type) -> Any:
         return None if self.values.get(key) is None else self.required(key, kind)
 
-    def states(self, value: Any, network: Network, what: str) -> Pattern:
-        """States of free nodes."""
+    def each(self, key: str, kind: type) -> list[Any]:
+        return [self.typed(item, kind, f"each of {key!r}") for item in self.required(key, list)]
+
+    def count(self, value: Any, what: str) -> int:
+        if not re.fullmatch(r"0|[1-9][0-9]*", self.typed(value, str, what)):
+            raise self.fault(f"{what} must be a whole number, in quotes")
+        return int(Decimal(value))
+
+    def states(self, value: Any, network: Network, what: str, ranges: bool = True) -> Pattern:
+        """States of free nodes. A multi-valued one may have a range, as [low, high]."""
+        states: dict[str, Any] = {}
         for node, state in self.typed(value, dict, what).items():
             if node not in network or node in network.holds:
                 raise self.fault(f"{what} has {brief(node)}, which is no free node of the model")
-            if type(state) is not int or state not in (0, 1):
-                raise self.fault(f"{what} sets {brief(node)} to something other than 0 or 1")
-        return network.in_order(value)
+            top = network.coding.top(node)
+            is_range = ranges and top > 1 and type(state) is list and len(state) == 2
+            low, high = state if is_range else (state, state)
+            if not (type(low) is type(high) is int and 0 <= low <= high <= top):
+                levels = "0 or 1" if top == 1 else f"a level from 0 to {top}"
+                raise self.fault(f"{what} sets {brief(node)} to something other than {levels}")
+            if high - low < top:
+                states[node] = between(low, high)
+        return network.in_order(states)
 
     def pattern(self, key: str, network: Network) -> Pattern:
         return self.states(self.values.get(key), network, repr(key))
 
     def full_state(self, value: Any, network: Network, what: str) -> Pattern:
-        state = self.states(value, network, what)
+        state = self.states(value, network, what, ranges=False)
         if len(state) < len(network.free):
             raise self.fault(f"{what} must give every free node a state")
         return state
 
     def expression(self, value: Any, network: Network, what: str) -> Expression:
+        text = self.typed(value, str, what)
         try:
-            return expression_in(self.typed(value, str, what), network)
-        except ExpressionError as error:
+            return expression_in(text, network)
+        except InputError as error:
             raise self.fault(f"in {what}, {str(error).rstrip('.')}") from None

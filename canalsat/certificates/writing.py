@@ -1,44 +1,105 @@
-"""From a finished verdict to the files of its certificate."""
+"""From a finished analysis to the files of its certificate."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from os import PathLike
 from pathlib import Path
+from typing import TypeAlias, TypeVar
 
-from canalsat.certificates import contents as certificate
-from canalsat.certificates.check import FlawError, replay
-from canalsat.certificates.contents import Evidence, Statement
-from canalsat.certificates.documents import dump
-from canalsat.certificates.formula import formula_of
-from canalsat.certificates.plain import condition
-from canalsat.engines import progress
-from canalsat.engines.drat import refutation
-from canalsat.formats.readers.bnet import write_verbatim
-from canalsat.network.errors import InternalError
+from canalsat.certificates.circuit import Cnf
+from canalsat.certificates.claims.claim import Case, Claim, Json, stored_text
+from canalsat.certificates.contents import claim_json, model_text, parse_claim
+from canalsat.certificates.documents import Document, dump
+from canalsat.certificates.folder import CLAIM, EVIDENCE, MODEL, check_destination, write_folder
+from canalsat.certificates.proofs import FlawError, Proofs
+from canalsat.engines import drat, lrat, progress
+from canalsat.engines.budget import Budget, run
+from canalsat.network.errors import InputError, InternalError
+from canalsat.network.model import Network
+from canalsat.network.result import SYNCHRONOUS, Certifiable
 from canalsat.network.targets import Target
+from canalsat.network.text import brief
+
+R = TypeVar("R", bound=Certifiable)
+Place: TypeAlias = str | PathLike[str] | None
+Files: TypeAlias = dict[str, str]
 
 
-def files_of(statement: Statement, evidence: Evidence) -> dict[str, str]:
-    """Each file's text. The formula is built from that text, just as `check` will build it."""
+def destination(certificate: Place, update: str, target: Target | None = None) -> Path | None:
+    """The folder, if one is named. Refuse before any work what could not be certified."""
+    if certificate is None:
+        return None
+    if update != SYNCHRONOUS:
+        raise InputError(
+            f"--certificate: there is none for {update} update. Leave it out, or use "
+            f"--update {SYNCHRONOUS}."
+        )
+    if target and (leaf := next((leaf for leaf in target.leaves if leaf.sometimes), None)):
+        raise InputError(
+            f"--certificate: there is none for {brief(leaf.text)}. Leave it out, or give a "
+            "pattern, an expression or attractor:PATTERN as the target."
+        )
+    check_destination(Path(certificate))
+    return Path(certificate)
 
-    def spell(target: Target) -> str:
-        assert target.expression
-        return certificate.stored_text(target.expression, statement.network, target.text)
 
+def certified(result: R, folder: Path | None, case: Callable[[], Case], budget: Budget) -> R:
+    """The result once its certificate is written, or once the budget has ended without one.
+
+    `case` gives the claim and its evidence. It runs as a job, so it must be fit to pickle.
+    """
+    if folder is None:
+        return result
+    result = replace(result, certificate_asked=True)
+    if result.stopped:
+        return result
+    nothing: Files = {}
+    files, stopped = run(partial(_job, case), budget, nothing)
+    if not files:
+        return replace(result, stopped=stopped)
+    write_folder(folder, files)
+    return replace(result, certificate=folder)
+
+
+def _job(case: Callable[[], Case]) -> Iterator[Files]:
+    yield files_of(*case())
+
+
+def files_of(claim: Claim, evidence: Json) -> Files:
+    """Each file's text. The formulas are built from that text, just as `check` will build them."""
     files = {
-        certificate.CLAIM: dump(certificate.claim_json(statement, spell)),
-        certificate.MODEL: write_verbatim(statement.network),
-        certificate.EVIDENCE: dump(certificate.evidence_json(evidence)),
+        CLAIM: dump(claim_json(claim, _spell)),
+        MODEL: model_text(claim.network),
+        EVIDENCE: dump(evidence),
     }
-    stored = certificate.parse_statement(files[certificate.CLAIM], files[certificate.MODEL], Path())
-    evidence = certificate.parse_evidence(files[certificate.EVIDENCE], stored.network)
-    target = condition(stored.target, stored.network)
+    stored = parse_claim(files[CLAIM], files[MODEL], Path())
     try:
-        list(replay(stored, evidence, target))
+        list(stored.confirm(Document(files[EVIDENCE], EVIDENCE), FreshProofs(files)))
     except FlawError as flaw:
         raise InternalError(f"the certificate would not check: {flaw}") from None
-    if stored.converges:
-        progress.report("SAT: writing the proof")
-        formula = formula_of(stored, evidence, target)
+    return files
+
+
+def _spell(target: Target, network: Network) -> str:
+    assert target.expression
+    return stored_text(target.expression, network, target.text)
+
+
+class FreshProofs(Proofs):
+    """Has a solver prove each formula, and adds both to `files`."""
+
+    def __init__(self, files: Files) -> None:
+        self._files = files
+
+    def state(self, file: str, formula: Cnf) -> None:
+        self._files[file] = formula.dimacs()
+
+    def refute(self, file: str, formula: Cnf) -> int:
+        progress.report(f"SAT: writing {file}")
+        refutation = lrat.refutation if file.endswith(".lrat") else drat.refutation
         proof = refutation(formula.clauses)
         if proof is None:
-            raise InternalError("the certificate's formula denies what the solver proved")
-        files |= {certificate.FORMULA: formula.dimacs(), certificate.PROOF: proof}
-    return files
+            raise FlawError(f"there is no {file}, since its formula has a solution.")
+        self._files[file] = proof
+        return proof.count("\n")

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_FLOOR
 from functools import partial
 from typing import Any, Unpack
 
+from canalsat.certificates.writing import Place, certified, destination
 from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.fates import Attractor, Profile
+from canalsat.dynamics.synchronous.hints import attractors_case
 from canalsat.dynamics.update import Update, update_named
 from canalsat.engines import progress
 from canalsat.engines.budget import run
@@ -18,11 +20,13 @@ from canalsat.network.errors import InputError
 from canalsat.network.model import Network
 from canalsat.network.numbers import readable
 from canalsat.network.patterns import parse_nodes
-from canalsat.network.result import DynamicAnalysis
+from canalsat.network.result import Certifiable
+
+_MOST_CERTIFIED = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Landscape(DynamicAnalysis):
+class Landscape(Certifiable):
     """The result of `attractors`.
 
     `periods` counts the attractors of each period, listed or not. Unless `complete`, it counts
@@ -70,11 +74,13 @@ def attractors(
     limit: int = 100,
     markers: str | Sequence[str] | None = None,
     fixed_points: bool = False,
+    certificate: Place = None,
     **options: Unpack[DynamicOptions],
 ) -> Landscape:
     """Count every attractor and list up to `limit` of them, with `basins` their basins' sizes.
 
     `markers` are the nodes to describe them by. `fixed_points` seeks only those, which is quicker.
+    `certificate` names a folder for all of them and a proof of it, which `check` confirms.
 
     >>> [a.basin for a in attractors("budding-yeast", basins=True).attractors]
     [1764, 151, 109, 9, 7, 7, 1]
@@ -84,10 +90,15 @@ def attractors(
     setting = Setting.of(model, options)
     network = setting.network
     marked = () if markers is None else parse_nodes(network, markers, "--markers")
+    if (folder := destination(certificate, setting.update)) and basins and fixed_points:
+        raise InputError(
+            "--certificate: a proof of the basins needs every attractor. Leave out --fixed-points "
+            "or --basins."
+        )
     wanted = Wanted(limit, basins, setting.seed, setting.budget.memory, fixed_points)
     job = partial(_advised, network, wanted, update_named(setting.update))
     found, stopped = run(job, setting.budget, Census())
-    return Landscape(
+    landscape = Landscape(
         network=network,
         complete=found.complete,
         periods=dict(sorted(found.periods.items())),
@@ -100,6 +111,15 @@ def attractors(
         update=setting.update,
         stopped=stopped,
     )
+    if folder and not stopped and landscape.count > _MOST_CERTIFIED:
+        raise InputError(
+            f"--certificate: there are {readable(landscape.count)} attractors, and a certificate "
+            f"lists at most {_MOST_CERTIFIED:,}. Hold the inputs with --inputs off or --hold, or "
+            "leave out --certificate."
+        )
+    every = replace(wanted, limit=landscape.count, basins=False)
+    case = partial(attractors_case, network, landscape.attractors, every)
+    return certified(landscape, folder, case, setting.budget)
 
 
 def _rank(attractor: Attractor) -> tuple[object, ...]:

@@ -6,23 +6,25 @@ from fractions import Fraction
 from functools import partial
 from typing import Unpack
 
+from canalsat.certificates.writing import Place, certified, destination
 from canalsat.dynamics.emptiness import Emptiness, explain
 from canalsat.dynamics.estimates import Estimate, Evidence
 from canalsat.dynamics.query import Query
+from canalsat.dynamics.synchronous.hints import basin_case
 from canalsat.engines.budget import Budget, run, stream
 from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import DynamicAnalysis
+from canalsat.network.result import Certifiable
 from canalsat.network.targets import TargetLike
 
 _EXPLAINING_SECONDS = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Basin(DynamicAnalysis):
+class Basin(Certifiable):
     """The result of `basin`: of the `space` completions of `start`, `lower` to `upper` converge.
 
     Where those bounds differ, `estimate` has the share among random states, if any were drawn.
@@ -64,11 +66,13 @@ def basin(
     from_: PatternLike = None,
     within: int | None = None,
     possible: bool = False,
+    certificate: Place = None,
     **options: Unpack[DynamicOptions],
 ) -> Basin:
     """Count the completions of `from_` that end inside the target and stay there.
 
     Under asynchronous update that is those that must, or with `possible` those that can.
+    `certificate` names a folder for a proof of the count, which `check` confirms.
 
     >>> basin("spn", "wild-type").size
     6586454929408
@@ -77,7 +81,9 @@ def basin(
     """
     setting = Setting.of(model, options)
     query = Query.of(setting.network, to, from_, within, setting.update)
+    folder = destination(certificate, query.update, query.target)
     found = count_basin(query, setting.budget, setting.seed, possible)
+    found = certified(found, folder, partial(basin_case, query, found.lower), setting.budget)
     if found.upper or within is not None:
         return found
     none_inside = possible or query.dynamics.has_trajectories or not query.start

@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import cast
 
 from canalsat.dynamics.update import Update, update_named
 from canalsat.network.errors import InputError
 from canalsat.network.goal import Goal
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, parse_pattern
-from canalsat.network.printing import infix, tree
 from canalsat.network.result import SYNCHRONOUS
 from canalsat.network.targets import Target, TargetLike, parse_target
-from canalsat.network.text import brief
 
 
 @dataclass(frozen=True)
@@ -59,19 +58,6 @@ class Query:
                 f"futures. Leave it out, or use --update {SYNCHRONOUS}."
             )
 
-    def require_certifiable(self) -> None:
-        if not self.dynamics.has_trajectories:
-            raise InputError(
-                f"--certificate: there is none for {self.update} update. Leave it out, or use "
-                f"--update {SYNCHRONOUS}."
-            )
-        for leaf in self.target.leaves:
-            if leaf.sometimes:
-                raise InputError(
-                    f"--certificate: there is none for {brief(leaf.text)}. Leave it out, or give "
-                    "a pattern, an expression or attractor:PATTERN as the target."
-                )
-
     @property
     def space(self) -> int:
         """The number of completions of `start`."""
@@ -83,9 +69,13 @@ class Query:
         return self.network.coding.proper(state)
 
 
-def certifiable(query: Query) -> Target:
-    """The target in a form that a certificate can state: several become one expression."""
-    if not query.target.parts:
-        return query.target
-    condition = query.target.condition(query.network)
-    return Target(f"({tree(condition, infix())})", expression=condition)
+def stated(query: Query) -> tuple[Network, Target, Pattern]:
+    """The question as a certificate states it: in levels, and several targets as one."""
+    target, decode = query.target, query.network.coding.decode
+    if target.parts:
+        target = Target(target.text, expression=query.goal.always)
+    elif target.pattern is not None:
+        target = Target(target.text, pattern=cast(Pattern, decode(target.pattern)))
+    elif target.attractor_of is not None:
+        target = Target(target.text, attractor_of=cast(Pattern, decode(target.attractor_of)))
+    return query.network.shown, target, cast(Pattern, decode(query.start))

@@ -3,50 +3,41 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from os import PathLike
-from pathlib import Path
 from typing import Any, Unpack
 
-from canalsat.certificates.contents import (
-    Arrival,
-    Evidence,
-    Statement,
-    TrapHint,
-    check_destination,
-    write_folder,
-)
-from canalsat.certificates.writing import files_of
+from canalsat.certificates.claims.traps import Arrival
+from canalsat.certificates.claims.verdict import Evidence, Statement
+from canalsat.certificates.folder import write_folder
+from canalsat.certificates.writing import Place, destination, files_of
 from canalsat.dynamics.fates import Fate
-from canalsat.dynamics.query import Query, certifiable
+from canalsat.dynamics.query import Query, stated
+from canalsat.dynamics.synchronous.hints import arrival_of, slowest_state
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.dynamics.trap_spaces import any_timing
 from canalsat.dynamics.update import Decider
 from canalsat.engines import progress
 from canalsat.engines.budget import run
-from canalsat.engines.cnf import Unrolling
 from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InternalError
-from canalsat.network.expression import Expression
 from canalsat.network.levels.coding import Coding, common
 from canalsat.network.levels.decoding import decoded
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
-from canalsat.network.result import DynamicAnalysis, Judgement
+from canalsat.network.result import Certifiable, Judgement
 from canalsat.network.targets import TargetLike
 
 _RANDOM_TRIES = 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict(DynamicAnalysis, Judgement):
+class Verdict(Certifiable, Judgement):
     """The result of `verify`. None stands for "not decided" or "not asked".
 
     `witnesses` has, for each enput that is needed, a state that agrees with all the other enputs
     and does not converge. `redundant` are the enputs that can each be dropped, one at a time.
     `missed` are the target's nodes to look at in the counterexample's `fate`.
     `any_timing`: it converges whichever nodes update when, so long as each keeps updating.
-    `certificate` is the folder that was written, if one was.
     """
 
     command = "verify"
@@ -64,8 +55,6 @@ class Verdict(DynamicAnalysis, Judgement):
     minimal: bool | None = None
     redundant: tuple[str, ...] = ()
     witnesses: Mapping[str, Pattern] = field(default_factory=dict)
-    certificate_asked: bool = False
-    certificate: Path | None = None
     any_timing: bool | None = None
 
     @property
@@ -97,7 +86,7 @@ def verify(
     from_: PatternLike = None,
     within: int | None = None,
     minimal: bool = False,
-    certificate: str | PathLike[str] | None = None,
+    certificate: Place = None,
     **options: Unpack[DynamicOptions],
 ) -> Verdict:
     """Decide whether every completion of `from_` ends inside the target and stays there.
@@ -111,10 +100,7 @@ def verify(
     setting = Setting.of(model, options)
     query = Query.of(setting.network, to, from_, within, setting.update)
     nothing: dict[str, Any] = {}
-    folder = None if certificate is None else Path(certificate)
-    if folder:
-        query.require_certifiable()
-        check_destination(folder)
+    folder = destination(certificate, query.update, query.target)
     found, stopped = run(
         partial(_findings, query, minimal, bool(folder), setting.seed), setting.budget, nothing
     )
@@ -176,9 +162,14 @@ def _findings(query: Query, minimal: bool, certify: bool, seed: int) -> Iterator
             found.get("counterexample"),
             found.get("witnesses", {}),
         )
-        said = {key: found[key] for key in ("steps", "minimal", "redundant") if key in found}
-        statement = Statement(network, certifiable(query), start, escape is None, within, **said)
-        yield found | {"files": files_of(statement, evidence)}
+        redundant = network.coding.nodes_of(found.get("redundant", ()))
+        said: dict[str, Any] = {
+            "steps": steps,
+            "minimal": found.get("minimal"),
+            "redundant": redundant,
+        }
+        statement = Statement(*stated(query), escape is None, within, **said)
+        yield found | {"files": files_of(statement, evidence.to_json(network))}
 
 
 def missed_nodes(query: Query, fate: Fate | None) -> tuple[str, ...]:
@@ -213,18 +204,3 @@ def _minimality(query: Query, decider: Decider, found: dict[str, Any]) -> Iterat
         else:
             witnesses[node] = query.complete(escape)
     found |= {"minimal": not found["redundant"], "witnesses": witnesses}
-
-
-def arrival_of(prover: Prover) -> Arrival:
-    """The hint behind the proof that the prover has just finished."""
-    trap = prover.trap
-    return Arrival(TrapHint(trap.cubes, trap.window), trap.horizon)
-
-
-def slowest_state(prover: Prover, target: Expression, start: Pattern, steps: int) -> Pattern:
-    """A completion that is still outside the target one step before `steps`."""
-    unrolling = Unrolling(prover.rules, start)
-    state = unrolling.find([-unrolling.holds(target, steps - 1)])
-    if state is None:
-        raise InternalError(f"no completion takes the {steps} steps that were found")
-    return state

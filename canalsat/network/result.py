@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from importlib import import_module
 from itertools import accumulate
+from pathlib import Path
 from types import ModuleType
 from typing import Any, ClassVar
 
@@ -103,3 +104,11 @@ class DynamicAnalysis(Analysis):
     """A result about where states go, which depends on how the nodes `update`."""
 
     update: str = SYNCHRONOUS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certifiable(DynamicAnalysis):
+    """A result that can come with a proof. `certificate` is the folder that was written, if any."""
+
+    certificate_asked: bool = False
+    certificate: Path | None = None

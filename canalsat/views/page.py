@@ -4,16 +4,18 @@ The view of a command is the module of that name in its topic's folder. It has `
 giving a `Page` whose first block is the answer in a sentence, and `to_json(result)`. It may have:
 
 - `advice(result)`, if a larger --timeout or --max-memory is not what takes a stopped run further;
+- `certified(result)`, if its certificate does not prove just what the page says;
 - `to_rows(result)`, for --csv;
 - `table(result)`, for `to_frame`, if the page's first table is not the whole result.
 """
 
 import re
+import shlex
 from importlib import import_module
 from types import ModuleType
 
 from canalsat.network.errors import shortage
-from canalsat.network.result import Analysis, DynamicAnalysis, Result
+from canalsat.network.result import Analysis, Certifiable, DynamicAnalysis, Result
 from canalsat.views.blocks import Json as Json, Page as Page, Table as Table, Verbatim as Verbatim
 from canalsat.views.terminal import WIDTH, as_text
 from canalsat.views.topics import TOPIC_OF
@@ -33,6 +35,8 @@ def view_of(result: Result) -> ModuleType:
 def describe(result: Result) -> Page:
     view = view_of(result)
     page: Page = view.describe(result)
+    if isinstance(result, Certifiable) and result.certificate_asked:
+        page += _certificate(result, view)
     notes = [UPDATE_NOTES[result.update]] if isinstance(result, DynamicAnalysis) else []
     if any(map(_has_rounded_count, page)):
         notes.append("Long counts are rounded here; --json has every digit.")
@@ -41,6 +45,16 @@ def describe(result: Result) -> Page:
         return page
     own = hasattr(view, "advice") and result.stopped != "interrupt"
     return [*page, view.advice(result) if own else shortage(result.stopped)]
+
+
+def _certificate(result: Certifiable, view: ModuleType) -> Page:
+    if result.certificate is None:
+        return ["No certificate was written, since the work did not finish."]
+    scope = view.certified(result) if hasattr(view, "certified") else []
+    return [
+        " ".join(["The certificate is written.", *scope, "To confirm it without a solver:"]),
+        Verbatim(f"canalsat check {shlex.quote(str(result.certificate))}"),
+    ]
 
 
 def _has_rounded_count(block: str | Table | Verbatim) -> bool:
@@ -52,6 +66,8 @@ def _has_rounded_count(block: str | Table | Verbatim) -> bool:
 def to_json(result: Result) -> Json:
     """A result as the object that `--json` prints."""
     body: Json = view_of(result).to_json(result)
+    if isinstance(result, Certifiable) and result.certificate_asked:
+        body["certificate"] = result.certificate and str(result.certificate)
     if isinstance(result, DynamicAnalysis):
         body = {"update": result.update, **body}
     if isinstance(result, Analysis):

@@ -10,17 +10,13 @@ import pytest
 from hypothesis import given, strategies as st
 
 import canalsat
-from canalsat.certificates.check import FlawError, _check_proof
-from canalsat.certificates.contents import (
-    Arrival,
-    Evidence,
-    Statement,
-    TrapHint,
-    parse_evidence,
-    read_statement,
-)
-from canalsat.certificates.formula import Cnf, _Circuit, formula_of
+from canalsat.certificates.circuit import Circuit, Cnf
+from canalsat.certificates.claims.traps import Arrival, TrapHint
+from canalsat.certificates.claims.verdict import Evidence, Statement, formula_of
+from canalsat.certificates.contents import read_claim
+from canalsat.certificates.documents import Document
 from canalsat.certificates.plain import condition
+from canalsat.certificates.proofs import FlawError, follow_drat
 from canalsat.engines.drat import refutation
 from canalsat.network.targets import parse_target
 
@@ -54,8 +50,8 @@ def edit(path, change):
 
 
 def rebuilt(folder):
-    claim = read_statement(folder)
-    evidence = parse_evidence((folder / "evidence.json").read_text(), claim.network)
+    claim = read_claim(folder)
+    evidence = Evidence.parse(Document((folder / "evidence.json").read_text(), ""), claim.network)
     return formula_of(claim, evidence, condition(claim.target, claim.network))
 
 
@@ -201,7 +197,7 @@ def test_altered_proof_fails(mc, proof):
 
 def test_deleting_a_reason_does_not_refute_a_satisfiable_formula():
     with pytest.raises(FlawError, match="Step 2"):
-        _check_proof(Cnf([], 2, [[1], [-1, 2]]), "d -1 2 0\n-2 0\n0\n")
+        follow_drat(Cnf([], 2, [[1], [-1, 2]]), "d -1 2 0\n-2 0\n0\n", "proof.drat")
 
 
 def test_another_formula_fails(mc):
@@ -280,14 +276,12 @@ def test_formula_ignores_the_order_of_rules_and_operands(tmp_path):
 
 def test_redundant_enputs_share_the_copies_of_rules(tmp_path, monkeypatch):
     """Each of n flipped patterns runs for n steps, which must not copy n^3 rules."""
-    size, copies, copy = 20, [], _Circuit._copy
+    size, copies, copy = 20, [], Circuit._copy
     chain = canalsat.from_rules({"x0": 0} | {f"x{i}": f"x{i - 1}" for i in range(1, size)})
     canalsat.verify(chain, f"x{size - 1}=0", from_="*=1", minimal=True, certificate=tmp_path)
-    claim = read_statement(tmp_path)
-    evidence = parse_evidence((tmp_path / "evidence.json").read_text(), claim.network)
-    monkeypatch.setattr(_Circuit, "_copy", lambda *given: copies.append(1) or copy(*given))
-    formula_of(claim, evidence, condition(claim.target, claim.network))
-    assert len(claim.redundant) == size and len(copies) < size**2
+    monkeypatch.setattr(Circuit, "_copy", lambda *given: copies.append(1) or copy(*given))
+    rebuilt(tmp_path)
+    assert len(read_claim(tmp_path).redundant) == size and len(copies) < size**2
     assert canalsat.check(tmp_path).valid
 
 

@@ -9,7 +9,7 @@ from hypothesis import given, strategies as st
 
 import canalsat
 from canalsat.certificates import plain, spelling
-from canalsat.certificates.contents import stored_text
+from canalsat.certificates.claims.claim import stored_text
 from canalsat.certificates.documents import expression_in
 from canalsat.network.expression import Expression
 from canalsat.network.simulator import Simulator
@@ -82,7 +82,7 @@ def test_an_expression_is_spelled_as_what_it_is(rng):
     again = expression_in(stored_text(rule, network, "a=1 and b"), network)
     states = [dict(zip(names, row, strict=True)) for row in brute.rows(len(names))]
     assert [plain.value(again, state) for state in states] == brute.outputs_of(rule)
-    assert spelling.readable(rule).isprintable()
+    assert spelling.readable(rule, network.coding).isprintable()
 
 
 def test_a_wide_majority_is_printed_gate_by_gate(cli, tmp_path):

@@ -1,7 +1,7 @@
 """Certificates altered at random: brute force must confirm whichever `check` still accepts.
 
 The forger is thorough. After changing the claim, the model or the hints, it usually builds the
-formula again and asks a solver for a proof of it.
+formulas again and asks a solver for proofs of them.
 """
 
 import json
@@ -9,26 +9,32 @@ import re
 import tempfile
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import brute
 import pytest
+from brute_claims import confirm, in_time, questions, steps_of, target_of, top
+from brute_levels import LevelCase, inside_box
 from hypothesis import given, settings, strategies as st
 
 import canalsat
-from canalsat.certificates.check import FlawError
-from canalsat.certificates.contents import parse_evidence, read_statement
-from canalsat.certificates.formula import formula_of
-from canalsat.certificates.plain import condition
-from canalsat.engines.drat import refutation
-from canalsat.formats.readers.bnet import write_verbatim
+from canalsat.certificates.contents import model_text, read_claim
+from canalsat.certificates.documents import Document
+from canalsat.certificates.proofs import FlawError
+from canalsat.certificates.writing import FreshProofs
 
-FORGERIES = 20
+FORGERIES = 15
+RANDOMS = st.randoms(use_true_random=True)
+fewer = settings(max_examples=settings().max_examples // 3)
 
 
 @pytest.fixture(autouse=True)
 def in_this_process(monkeypatch):
-    monkeypatch.setattr("canalsat.certificates.check.run", lambda job, *_: ([*job()][-1], None))
+    for module in ("check", "writing"):
+        monkeypatch.setattr(
+            f"canalsat.certificates.{module}.run", lambda job, *_: ([*job()][-1], None)
+        )
 
 
 def places(value):
@@ -41,19 +47,22 @@ def places(value):
 
 def alter_json(rng, path, case):
     document = json.loads(path.read_text())
-    fixed = ("format", "version", "model", "label")
-    container, key = rng.choice([place for place in places(document) if place[1] not in fixed])
+    fixed = ("format", "version", "kind", "model", "label", "levels")
+    container, key = rng.choice([p for p in places(document) if p[1] not in fixed] or [({0: 0}, 0)])
     value, node = container[key], rng.choice(case.nodes)
+    step = rng.choice([-1, 1, 2])
     if rng.random() < 0.1:
         del container[key]
     elif isinstance(value, bool):
         container[key] = rng.choice([not value, not value, None])
     elif isinstance(value, int):
-        container[key] = 1 - value if key in case.nodes else value + rng.choice([-1, 1, 2])
+        container[key] = rng.randint(0, top(case, key)) if key in case.nodes else value + step
     elif isinstance(value, dict):
         value[node] = rng.randint(0, 1)
     elif isinstance(value, list):
         value.append(rng.choice([node, *value]))
+    elif isinstance(value, str) and value.isdigit():
+        container[key] = str(int(value) + step)
     elif isinstance(value, str):
         container[key] = re.sub(r"n\d", rng.choice([node, f"!{node}"]), value, count=1)
     else:
@@ -72,6 +81,10 @@ def alter_lines(rng, path):
 
 def alter_rule(rng, case):
     node = rng.choice(case.nodes)
+    if isinstance(case, LevelCase):
+        rows = product(range(top(case, other := rng.choice(case.nodes)) + 1))
+        aims = {row: rng.randint(0, top(case, node)) for row in rows}
+        return replace(case, tables=case.tables | {node: ([other], aims)})
     inputs = rng.sample(case.nodes, rng.randint(1, min(2, len(case.nodes))))
     rule = brute.raw_rule(rng, inputs)
     tables = case.tables | {node: (inputs, brute.outputs_of(rule))}
@@ -79,91 +92,121 @@ def alter_rule(rng, case):
 
 
 def prove_again(folder):
-    with suppress(canalsat.InputError, FlawError, AssertionError, KeyError):
-        claim = read_statement(folder)
-        evidence = parse_evidence((folder / "evidence.json").read_text(), claim.network)
-        formula = formula_of(claim, evidence, condition(claim.target, claim.network))
-        (folder / "formula.cnf").write_text(formula.dimacs())
-        if proof := refutation(formula.clauses):
-            (folder / "proof.drat").write_text(proof)
+    files = {}
+    with suppress(canalsat.InputError, FlawError):
+        evidence = Document((folder / "evidence.json").read_text(), "")
+        list(read_claim(folder).confirm(evidence, FreshProofs(files)))
+    for name, text in files.items():
+        (folder / name).write_text(text)
 
 
 def forge(rng, folder, case):
     """Alter the files, and return the case that the model now is."""
     for _ in range(rng.randint(1, 2)):
-        part = rng.choice(["claim", "claim", "evidence", "model", "formula", "proof"])
-        if part == "model":
-            case = alter_rule(rng, case)
-            (folder / "model.bnet").write_text(write_verbatim(case.network))
-        for path in folder.glob(f"{part}.*") if part != "model" else ():
-            if path.suffix == ".json":
+        part = rng.choice(["claim.*", "claim.*", "evidence.*", "model.*", "*.cnf", "*.?rat"])
+        for path in rng.sample(found := sorted(folder.glob(part)), min(1, len(found))):
+            if path.suffix == ".bnet":
+                path.write_text(model_text((case := alter_rule(rng, case)).network))
+            elif path.suffix == ".json":
                 alter_json(rng, path, case)
             else:
                 alter_lines(rng, path)
-        if part not in ("formula", "proof") and rng.random() < 0.8:
+        if part[0] != "*" and rng.random() < 0.8:
             prove_again(folder)
     return case
 
 
-def meaning(text):
-    """A test of a state, from the disjunctions of conjunctions that these tests write."""
-    python = text.replace('"', "").replace("!", " not ").replace("&", "and").replace("|", "or")
-    return lambda state: eval(python, {}, state)  # noqa: S307
+def is_accepted(folder):
+    with suppress(canalsat.InputError):
+        return canalsat.check(folder).valid
+    return False
 
 
-def target_of(claim, case):
-    """A test of a state of all the nodes, held or not."""
-    target = claim["target"]
-    if "expression" in target:
-        return meaning(target["expression"])
-    cubes = [target["pattern"]] if "pattern" in target else case.run(target["attractor_of"])[1]
-    return lambda state: any(brute.matches(cube, state) for cube in cubes)
-
-
-def confirm_verdict(claim, case):
-    start, within, target = claim["from"], claim.get("within"), target_of(claim, case)
-
-    def inside(state):
-        return target(state | case.holds)
-
-    def converges(pattern):
-        return case.basin(inside, pattern, within) == case.states(pattern)
-
-    assert claim["converges"] == converges(start)
-    if claim.get("steps") is not None:
-        assert claim["steps"] == max(case.settles(state, inside) for state in case.states(start))
-    if claim["converges"] and claim.get("minimal") is not None:
-        redundant = {n for n in start if converges({m: start[m] for m in start if m != n})}
-        assert (claim["minimal"], set(claim["redundant"])) == (not redundant, redundant)
-    assert claim["converges"] or not claim.get("minimal")
-
-
-def try_forgeries(rng, files, original, confirm):
+def try_forgeries(rng, original, analysis, *arguments, **options):
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for attempt in range(FORGERIES):
-            for path in folder.iterdir():
-                path.unlink()
-            for file, text in files.items():
-                (folder / file).write_text(text)
-            case = forge(rng, folder, original) if attempt else original
-            try:
-                valid = canalsat.check(folder).valid
-            except canalsat.InputError:
-                valid = False
-            assert valid or attempt
-            if valid:
-                claim = json.loads((folder / "claim.json").read_text())
-                confirm(claim, replace(case, holds=claim["held"]))
+        analysis(original.network, *arguments, certificate=(folder := Path(name)), **options)
+        audit = canalsat.check(folder)
+        assert audit.valid, audit.flaw
+        confirm(folder, original)
+        files = {path: path.read_text() for path in folder.iterdir()}
+        for _ in range(FORGERIES):
+            case = forge(rng, folder, original)
+            if is_accepted(folder):
+                confirm(folder, case)
+            for path, text in files.items():
+                path.write_text(text)
 
 
-@settings(max_examples=settings().max_examples // 2)
-@given(st.data(), st.randoms(use_true_random=True))
-def test_forged_verdicts(data, rng):
-    case = data.draw(brute.cases(max_nodes=4))
-    target, _ = data.draw(brute.targets(case))
-    options = {"from_": data.draw(brute.patterns(case)), "within": rng.choice([None, None, 0, 2])}
-    with tempfile.TemporaryDirectory() as folder:
-        canalsat.verify(case.network, target, minimal=True, certificate=folder, **options)
-        files = {path.name: path.read_text() for path in Path(folder).iterdir()}
-    try_forgeries(rng, files, case, confirm_verdict)
+@fewer
+@given(questions(), RANDOMS)
+def test_forged_verdicts(question, rng):
+    case, to, start = question
+    within = rng.choice([None, None, 0, 2])
+    try_forgeries(rng, case, canalsat.verify, to, from_=start, within=within, minimal=True)
+
+
+@fewer
+@given(questions(), RANDOMS)
+def test_forged_basins(question, rng):
+    case, to, start = question
+    within = rng.choice([None, None, 0, 1, 2, 50])
+    try_forgeries(rng, case, canalsat.basin, to, from_=start, within=within)
+
+
+@fewer
+@given(questions(), RANDOMS)
+def test_forged_attractors(question, rng):
+    options = rng.choice([{}, {"basins": True}, {"basins": True}, {"fixed_points": True}])
+    try_forgeries(rng, question[0], canalsat.attractors, limit=rng.choice([1, 100]), **options)
+
+
+@fewer
+@given(questions(), RANDOMS)
+def test_forged_interventions(question, rng):
+    case, to, start = question
+    options = rng.choice([{}, {"max_size": 1}, {"smallest": True}, {"only": "off", "limit": 1}])
+    try_forgeries(rng, case, canalsat.interventions, to, from_=start, workers=1, **options)
+
+
+def diagram_of(states, case, start):
+    """A full tree over the thresholds that `start` leaves open."""
+    coding = case.network.coding
+    order = [bit for bit in coding.all_bits(case.free) if bit not in coding.encode(start)]
+    inside = {tuple(coding.encode(state)[bit] for bit in order) for state in states}
+    layer, branches = [int(row in inside) for row in brute.rows(len(order))], []
+    for test in reversed(range(len(order))):
+        first = len(branches) + 2
+        branches += ([test, *layer[i : i + 2]] for i in range(0, len(layer), 2))
+        layer = list(range(first, len(branches) + 2))
+    return {"order": order, "branches": branches, "root": layer[0]}
+
+
+@fewer
+@given(questions())
+def test_a_count_of_the_states_that_pass_at_the_wrong_steps(question):
+    """The count and the diagram agree with the hints, so only the other lemmas can object."""
+    case, to, start = question
+    with tempfile.TemporaryDirectory() as name:
+        canalsat.basin(case.network, to, from_=start, certificate=(folder := Path(name)))
+        claim = json.loads((folder / "claim.json").read_text())
+        target, states = target_of(claim, case), [s for s in case.states() if inside_box(start, s)]
+
+        def passes(state, steps):
+            for step in range(steps.stop):
+                if step in steps and not target(state | case.holds):
+                    return False
+                state = case.step(state)
+            return True
+
+        for horizon, window, within in product((0, 1, 3), (1, 2), (None, 0, 2)):
+            steps = range(horizon if within is None else min(horizon, within), horizon + window)
+            passing = [state for state in states if passes(state, steps)]
+            claim |= {"within": within, "count": str(len(passing))}
+            if len(passing) == sum(in_time(t, claim) for t in steps_of(case, target, start)):
+                continue
+            diagram = diagram_of(passing, case, start)
+            evidence = {"horizon": horizon, "window": window, "diagram": diagram}
+            (folder / "claim.json").write_text(json.dumps(claim))
+            (folder / "evidence.json").write_text(json.dumps(evidence))
+            prove_again(folder)
+            assert canalsat.check(folder).flaw.startswith(("lemma-s", "Step"))

@@ -34,9 +34,10 @@ def interventions(
     limit: Annotated[
         int | None, Option("--limit", metavar="N", help="List only the first N, and count all.")
     ] = None,
+    certificate: options.Certificate = None,
 ) -> None:
     """Find the knock-outs and over-expressions that force a fate."""
     sizes = {"max_size": max_size, "smallest": smallest, "limit": limit}
     candidates = {"among": among or None, "exclude": exclude or None, "only": only}
     keywords = {"from_": from_, "temporary": temporary, **sizes, **candidates}
-    run.finish(run.ask(canalsat.interventions, to, **keywords))
+    run.finish(run.ask(canalsat.interventions, to, **keywords, certificate=certificate))

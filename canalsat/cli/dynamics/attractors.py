@@ -21,6 +21,7 @@ def attractors(
     fixed_points: Annotated[
         bool, Option("--fixed-points", help="Seek only fixed points, which is quicker.")
     ] = False,
+    certificate: options.Certificate = None,
 ) -> None:
     """Find every attractor: fixed points and oscillations."""
     run.finish(
@@ -30,5 +31,6 @@ def attractors(
             limit=limit,
             markers=markers,
             fixed_points=fixed_points,
+            certificate=certificate,
         )
     )

@@ -18,6 +18,8 @@ def basin(
     possible: Annotated[
         bool, Option("--possible", help="Asynchronously, count the states that can end there.")
     ] = False,
+    certificate: options.Certificate = None,
 ) -> None:
     """Count the states that converge to a target."""
-    run.finish(run.ask(canalsat.basin, to, from_=from_, within=within, possible=possible))
+    keywords = {"from_": from_, "within": within, "possible": possible}
+    run.finish(run.ask(canalsat.basin, to, **keywords, certificate=certificate))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from canalsat.control.interventions.families import Family, Hold, families
 from canalsat.dynamics.fates import Attractor
 from canalsat.network.model import Pattern
-from canalsat.network.result import Brief, DynamicAnalysis
+from canalsat.network.result import Brief, Certifiable
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,14 @@ class Survivor(Brief):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Interventions(DynamicAnalysis):
+class Interventions(Certifiable):
     """The result of `interventions`: minimal sets of holds that force the target, smallest first.
 
     `sizes` counts them by their number of holds, and `occurrences` by hold, listed or not.
     None is missing of up to `complete_up_to` holds, which is None if nothing is decided. Of up to
     `examined_up_to` holds, any that is missing contains one of the `undecided` sets. `max_size`
     is None where the smallest were asked for. `survivor` is given where there is no intervention.
+    A `certificate` proves that none is missing of up to `certified_up_to` holds.
     `cycling` are the nodes that change along a target that is a cycle.
     """
 
@@ -63,6 +64,14 @@ class Interventions(DynamicAnalysis):
     undecided: tuple[Pattern, ...] = ()
     survivor: Survivor | None = None
     cycling: tuple[str, ...] = ()
+    certified_up_to: int | None = None
+
+    @property
+    def searched_up_to(self) -> int:
+        """The most holds that a complete answer speaks of."""
+        if self.max_size is not None:
+            return self.max_size
+        return max(self.sizes, default=len({node for node, _ in self.candidates}))
 
     @property
     def count(self) -> int:

@@ -38,7 +38,7 @@ def separate(
 
     None where trajectories are so long that unrolling them is the wrong tool.
     """
-    steps = _decisive_steps(rules, target)
+    steps = decisive_steps(rules, target, _MAX_STEPS)
     if steps is None:
         return None
     if within is not None:
@@ -68,15 +68,15 @@ def _earlier_step(separator: Separator, too_early: int | None) -> int | None:
     return reached // 2 if tiny else reached * 3 // 4
 
 
-def _decisive_steps(rules: Rules, target: Expression) -> range | None:
-    """Steps such that a state converges just if it is in the target at all of them.
+def decisive_steps(rules: Rules, target: Expression, most: float) -> range | None:
+    """Steps such that a state converges just if it is in the target at all of them, below `most`.
 
     They are, once moving them one step later changes the answer for no state: by induction no
     later move does either.
     """
     unrolling = Unrolling(rules)
     first, length = 0, 1
-    while first + length <= _MAX_STEPS:
+    while first + length <= most:
         progress.report(f"SAT: checking that every state's fate is sealed by step {first}")
         now, later = (
             Separator(target, range(step, step + length)).literal(unrolling)

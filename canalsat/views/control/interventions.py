@@ -224,6 +224,16 @@ def _cells(result: Interventions, holds: Pattern) -> tuple[int, str, str]:
     return len(holds), format_pattern(holds), instruction(holds, result.network.levels)
 
 
+def certified(result: Interventions) -> list[str]:
+    size = result.certified_up_to or 0
+    missing = f"no {'other ' * bool(result.count)}intervention of up to {plural(size, 'hold')}"
+    each = "that each of them works and is minimal, and " * bool(result.count)
+    scope = [f"It proves {each}that there is {missing}."]
+    if size < result.searched_up_to:
+        scope.append("It does not prove that no larger one is missing: such sets are too many.")
+    return scope
+
+
 def to_json(result: Interventions) -> Json:
     survivor = result.survivor
     return {
@@ -234,6 +244,7 @@ def to_json(result: Interventions) -> Json:
         "complete": result.complete,
         "complete_up_to": result.complete_up_to,
         "examined_up_to": result.examined_up_to,
+        **({"certified_up_to": result.certified_up_to} if result.certificate_asked else {}),
         "count": digits(result.count),
         "sizes": {str(size): digits(number) for size, number in result.sizes.items()},
         "interventions": [{"hold": each.hold, "any_timing": each.any_timing} for each in result],

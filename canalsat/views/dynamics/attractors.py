@@ -97,6 +97,13 @@ def _answer(landscape: Landscape) -> str:
     return f"{answer} {listed:,} are listed; --limit sets how many.{caution}"
 
 
+def certified(landscape: Landscape) -> list[str]:
+    if len(landscape.attractors) == landscape.count:
+        return []
+    sizes = ["It proves the sizes of the basins above, but not that they are the largest."]
+    return [f"It lists all {landscape.count:,}.", *(sizes if landscape.basins_asked else ())]
+
+
 def to_json(landscape: Landscape) -> Json:
     listed = [attractor_json(attractor) for attractor in landscape.attractors]
     if landscape.markers:

@@ -1,7 +1,5 @@
 """A verdict in words."""
 
-import shlex
-
 from canalsat.dynamics.verify import Verdict
 from canalsat.network.patterns import format_state
 from canalsat.network.result import SYNCHRONOUS
@@ -28,13 +26,6 @@ def describe(verdict: Verdict) -> Page:
         )
     if verdict.minimality_asked and verdict.converges:
         page += _minimality(verdict)
-    if verdict.certificate:
-        page += [
-            "The certificate is written. To confirm it without a solver:",
-            Verbatim(f"canalsat check {shlex.quote(str(verdict.certificate))}"),
-        ]
-    elif verdict.certificate_asked:
-        page.append("No certificate was written, since the work did not finish.")
     return page
 
 
@@ -118,6 +109,4 @@ def to_json(verdict: Verdict) -> Json:
         body["minimal"] = verdict.minimal
         body["redundant"] = list(verdict.redundant)
         body["witnesses"] = verdict.witnesses
-    if verdict.certificate_asked:
-        body["certificate"] = verdict.certificate and str(verdict.certificate)
     return body

@@ -1,11 +1,20 @@
 """A certificate's claim in full, and whether it follows."""
 
+from functools import singledispatch
+
 from canalsat.certificates import spelling
 from canalsat.certificates.check import Audit
-from canalsat.certificates.contents import MODEL, Statement, claim_json
+from canalsat.certificates.claims.attractors import AttractorsClaim
+from canalsat.certificates.claims.basin import BasinClaim
+from canalsat.certificates.claims.claim import Claim
+from canalsat.certificates.claims.interventions import InterventionsClaim
+from canalsat.certificates.claims.verdict import Statement
+from canalsat.certificates.contents import claim_json
+from canalsat.certificates.folder import MODEL
 from canalsat.network.model import Network, Pattern
+from canalsat.network.numbers import READABLE, digits
 from canalsat.network.targets import Target
-from canalsat.views.page import Json, Page, Verbatim
+from canalsat.views.blocks import Json, Page, Verbatim
 from canalsat.views.words import enputs, plural
 
 
@@ -16,63 +25,131 @@ def describe(audit: Audit) -> Page:
         page = ["The certificate is valid: the claim below is proved."]
     else:
         page = [f"The certificate is not valid: the claim below does not follow. {audit.flaw}"]
-    page += _claim(audit.claim)
+    network = audit.claim.network
+    words, lines = _claim(audit.claim)
+    levels = ",".join(f"{spelling.name(node)}=0..{top}" for node, top in network.levels.items())
+    lines = {"levels": levels, "held": spelling.states(network.holds), **lines}
+    page.append(
+        f"Claim: in the network of {MODEL} ({plural(len(network.nodes), 'node')}), with all nodes "
+        f"updated at once, {words}"
+    )
+    if listed := [f"{key + ':':<10} {text}" for key, text in lines.items() if text]:
+        page.append(Verbatim("\n".join(listed)))
     if audit.passed:
         heading = "Checked, without a solver:" if audit.valid else "These parts did check:"
         page += [heading, Verbatim("\n".join(audit.passed))]
     return page + _labels(audit.claim)
 
 
-def _claim(claim: Statement) -> Page:
-    network = claim.network
+@singledispatch
+def _claim(claim: Claim) -> tuple[str, dict[str, str]]:
+    """The end of the sentence that states it, and the parts that are spelled out below."""
+    raise TypeError(claim.kind)
+
+
+@_claim.register
+def _(claim: Statement) -> tuple[str, dict[str, str]]:
     which = "state"
     if claim.start:
-        which += f" that fits the pattern ({enputs(len(claim.start), network)})"
-    in_time = "" if claim.within is None else f" within {plural(claim.within, 'step')}"
-    words = (
-        f"Claim: in the network of {MODEL} ({plural(len(network.nodes), 'node')}), "
-        f"{'' if claim.converges else 'not '}every {which} converges to the "
-        f"target{in_time}."
-    )
+        which += f" that fits the pattern ({enputs(len(claim.start), claim.network)})"
+    words = f"{'' if claim.converges else 'not '}every {which} converges to {_goal(claim.within)}."
     if claim.steps is not None:
         words += f" The slowest takes {plural(claim.steps, 'step')}."
     if claim.minimal:
         words += " The pattern is minimal."
     elif claim.redundant:
-        words += " It is not minimal: just the redundant enputs can be dropped, one at a time."
-    lines = {
-        "held": spelling.states(network.holds),
-        "pattern": _spell(claim.start, network),
-        "target": _target(claim),
-        "redundant": ", ".join(map(spelling.name, claim.redundant)),
-    }
-    listed = (f"{key + ':':<11}{text}" for key, text in lines.items() if text)
-    return [words, Verbatim("\n".join(listed))]
+        how = "dropped or given a wider range" if claim.network.levels else "dropped"
+        words += f" It is not minimal: just the redundant enputs can be {how}, one at a time."
+    return words, _question(claim) | {"redundant": ", ".join(map(spelling.name, claim.redundant))}
 
 
-def _labels(claim: Statement) -> Page:
-    labels = {"model": claim.network.name, "target": claim.target.text}
+@_claim.register
+def _(claim: BasinClaim) -> tuple[str, dict[str, str]]:
+    which = "states that fit the pattern" if claim.start else "states"
+    verb = "converges" if claim.count == 1 else "converge"
+    words = f"exactly {_whole(claim.count)} of the {_whole(claim.space)} {which} {verb}"
+    return f"{words} to {_goal(claim.within)}.", _question(claim)
+
+
+@_claim.register
+def _(claim: AttractorsClaim) -> tuple[str, dict[str, str]]:
+    count = len(claim.attractors)
+    what = plural(count, "fixed point" if claim.fixed_points else "attractor")
+    words = f"there {'is' if count == 1 else 'are'} exactly {what}"
+    words += (
+        ". Nothing is claimed about cycles."
+        if claim.fixed_points
+        else ", each given by one of its states."
+    )
+    lines = {}
+    for number, cycle in enumerate(claim.attractors, 1):
+        basin = "" if cycle.basin is None else f", basin {_whole(cycle.basin)}"
+        lines[str(number)] = f"period {cycle.period:,}{basin}: {_spell(cycle.state, claim.network)}"
+    return words, lines
+
+
+@_claim.register
+def _(claim: InterventionsClaim) -> tuple[str, dict[str, str]]:
+    count, size = len(claim.interventions), claim.complete_up_to
+    which = "state that fits the pattern" if claim.start else "state"
+    makes = f"makes every {which} converge to the target"
+    words = "no set of holds is listed."
+    if count:
+        sets = "the set" if count == 1 else f"each of the {count:,} sets"
+        words = f"{sets} of lasting holds below {makes}, and no smaller part of it does."
+    lines = {str(n): spelling.states(s) or "no holds" for n, s in enumerate(claim.interventions, 1)}
+    if size is None:
+        return f"{words} It is not claimed that the list is complete.", _question(claim) | lines
+    sets = f"set of at most {size:,} of the candidates"
+    words = (
+        f"{words} No other {sets} is like that." if count else f"no {sets}, held for good, {makes}."
+    )
+    candidates = " ".join(
+        f"{spelling.name(node)}={'/'.join(map(str, levels))}"
+        for node, levels in claim.candidates.items()
+    )
+    lines = {"candidates": candidates or "none"} | lines
+    return f"{words} Nothing is claimed about other sets.", _question(claim) | lines
+
+
+def _whole(count: int) -> str:
+    """Every digit, since it is the claim."""
+    return f"{count:,}" if count < READABLE else digits(count)
+
+
+def _goal(within: int | None) -> str:
+    return "the target" if within is None else f"the target within {plural(within, 'step')}"
+
+
+def _question(claim: Statement | BasinClaim | InterventionsClaim) -> dict[str, str]:
+    network = claim.network
+    return {"pattern": _spell(claim.start, network), "target": _target(claim.target, network)}
+
+
+def _labels(claim: Claim) -> Page:
+    labels = {"model": claim.network.name}
+    if isinstance(claim, Statement | BasinClaim | InterventionsClaim):
+        labels["target"] = claim.target.text
     lines = (f"{key} label: {spelling.label(text)}" for key, text in labels.items() if text)
     return ["The author's labels, which are no part of the claim:", Verbatim("\n".join(lines))]
 
 
-def _target(claim: Statement) -> str:
+def _target(target: Target, network: Network) -> str:
     """What the target is, never what its author called it."""
-    target = claim.target
     if target.attractor_of is not None:
-        return f"attractor:{_spell(target.attractor_of, claim.network)}"
+        return f"attractor:{_spell(target.attractor_of, network)}"
     if target.pattern is not None:
-        return _spell(target.pattern, claim.network) or "any state"
-    return _expression(target)
+        return _spell(target.pattern, network) or "any state"
+    return _expression(target, network)
 
 
-def _expression(target: Target) -> str:
+def _expression(target: Target, network: Network) -> str:
     assert target.expression
-    return spelling.readable(target.expression)
+    return spelling.readable(target.expression, network.coding)
 
 
 def _spell(pattern: Pattern, network: Network) -> str:
-    on = {node: 1 for node, state in pattern.items() if state}
+    on = {node: state for node, state in pattern.items() if state}
     if len(pattern) == len(network.free) > len(on) + 1:
         return f"{spelling.states(on)},*=0".lstrip(",")
     return spelling.states(pattern)

@@ -1,4 +1,4 @@
-"""The formula of a certificate: satisfiable just if the claim of convergence has a gap.
+"""Trajectories as a circuit, and a circuit as clauses.
 
 A referee has to trust this file, so it shares nothing with the encoder that searches: it copies
 the rules gate for gate, step by step. Its output is part of the certificate format. For that
@@ -10,10 +10,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from canalsat.certificates.contents import Arrival, Evidence, Statement, TrapHint
 from canalsat.certificates.plain import rules_behind
 from canalsat.network.expression import Expression
-from canalsat.network.model import Pattern
+from canalsat.network.model import Network, Pattern
 
 Literal: TypeAlias = int
 TRUE: Literal = 1
@@ -35,7 +34,7 @@ class Cnf:
         return "\n".join(lines) + "\n"
 
 
-class _Circuit:
+class Circuit:
     """AND gates over named leaves, with constants folded and equal gates shared."""
 
     def __init__(self) -> None:
@@ -64,6 +63,12 @@ class _Circuit:
 
     def any(self, literals: Iterable[Literal]) -> Literal:
         return -self.all(-x for x in literals)
+
+    def choose(self, condition: Literal, then: Literal, otherwise: Literal) -> Literal:
+        return self.any([self.all([condition, then]), self.all([-condition, otherwise])])
+
+    def differ(self, first: Literal, second: Literal) -> Literal:
+        return self.choose(first, -second, second)
 
     def apply(self, expression: Expression, state: Mapping[str, Literal]) -> Literal:
         """A rule is copied once for each row of inputs: runs from like patterns share most."""
@@ -111,73 +116,53 @@ class _Circuit:
         return Cnf(sorted(leaves), len(number), [*clauses, [renamed(root)]])
 
 
-class _Run:
-    """The trajectory of any state in which `known` holds, over the nodes that `rules` covers."""
+class Run:
+    """The trajectory of any state in which `known` holds, over `nodes` and all that affects them.
+
+    Whatever the leaves are, each node starts at a level: a threshold counts only on top of those
+    below it. `leaves` has every free node, as it is before that.
+    """
 
     def __init__(
-        self,
-        circuit: _Circuit,
-        rules: Mapping[str, Expression],
-        target: Expression,
-        holds: Pattern,
-        known: Pattern,
+        self, circuit: Circuit, network: Network, nodes: Iterable[str], known: Pattern
     ) -> None:
-        self.circuit, self._rules, self._target = circuit, rules, target
-        self._held = _constants(holds)
-        unknown = {node: circuit.leaf(node) for node in rules}
-        self._states = [unknown | _constants(known) | self._held]
+        self.circuit, self.rules = circuit, rules_behind(network, nodes)
+        self._held = _constants(network.holds)
+        self.leaves = {node: circuit.leaf(node) for node in network.free} | _constants(known)
+        self._steps_down = [
+            (bits[level], bits[level - 1])
+            for bits in map(network.coding.bits, network.coding.levels)
+            for level in range(1, len(bits))
+            if bits[0] not in network.holds
+        ]
+        first = dict(self.leaves)
+        for upper, lower in self._steps_down:
+            first[upper] = circuit.all([first[upper], first[lower]])
+        self._states = [first | self._held]
 
-    def _state(self, step: int) -> Mapping[str, Literal]:
+    def has_levels(self) -> Literal:
+        """The leaves are the code of a level for every node. Each state has one such code."""
+        leaves, circuit = self.leaves, self.circuit
+        return circuit.all(circuit.any([-leaves[a], leaves[b]]) for a, b in self._steps_down)
+
+    def state(self, step: int) -> Mapping[str, Literal]:
         while len(self._states) <= step:
             now = self._states[-1]
-            after = {node: self.circuit.apply(rule, now) for node, rule in self._rules.items()}
+            after = {node: self.circuit.apply(rule, now) for node, rule in self.rules.items()}
             self._states.append(after | self._held)
         return self._states[step]
 
     def fits(self, pattern: Pattern, step: int) -> Literal:
-        state = self._state(step)
+        state = self.state(step)
         return self.circuit.all(state[node] if on else -state[node] for node, on in pattern.items())
 
-    def inside(self, steps: range) -> Literal:
+    def among(self, patterns: Iterable[Pattern], step: int) -> Literal:
+        return self.circuit.any(self.fits(pattern, step) for pattern in patterns)
+
+    def inside(self, target: Expression, steps: range) -> Literal:
         """It is in the target at each of these steps."""
-        return self.circuit.all(self.circuit.apply(self._target, self._state(t)) for t in steps)
-
-    def trapped(self, trap: TrapHint, step: int) -> Literal:
-        steps = range(step, step + trap.window)
-        in_a_cube = (self.circuit.any(self.fits(cube, t) for cube in trap.cubes) for t in steps)
-        return self.circuit.all([self.inside(steps), *in_a_cube])
-
-    def leaves(self, trap: TrapHint) -> Literal:
-        return self.circuit.all([self.trapped(trap, 0), -self.trapped(trap, 1)])
-
-    def misses(self, arrival: Arrival, deadline: int | None) -> Literal:
-        """It is outside the trap at the horizon, or outside the target from `deadline` to then."""
-        waiting = range(0) if deadline is None else range(deadline, arrival.horizon)
-        return -self.circuit.all(
-            [self.trapped(arrival.trap, arrival.horizon), self.inside(waiting)]
-        )
+        return self.circuit.all(self.circuit.apply(target, self.state(t)) for t in steps)
 
 
 def _constants(states: Pattern) -> dict[str, Literal]:
     return {node: TRUE if state else FALSE for node, state in states.items()}
-
-
-def formula_of(statement: Statement, evidence: Evidence, target: Expression) -> Cnf:
-    """Some completion misses its trap or its deadline, or some state leaves a trap.
-
-    A trap lies inside the target by construction, so if this is unsatisfiable then the pattern
-    converges in `steps`, and converges (`within`) with any one redundant enput flipped.
-    """
-    assert evidence.arrival is not None
-    circuit, network, start, traps = _Circuit(), statement.network, statement.start, evidence.traps
-    in_cubes = (node for trap in traps for cube in trap.cubes for node in cube)
-    rules = rules_behind(network, [*target.inputs, *in_cubes])
-    run = _Run(circuit, rules, target, network.holds, {})
-    fits = run.fits({node: state for node, state in start.items() if node in rules}, 0)
-    gaps = [circuit.all([fits, run.misses(evidence.arrival, statement.steps)])]
-    gaps += map(run.leaves, traps)
-    for node in statement.redundant:
-        # These patterns go in as constants: with hundreds of them, proofs would be too long.
-        flipped = _Run(circuit, rules, target, network.holds, {**start, node: 1 - start[node]})
-        gaps.append(flipped.misses(evidence.flipped[node], statement.within))
-    return circuit.asserting(circuit.any(gaps))

@@ -1,0 +1,1 @@
+"""What a certificate can claim, one kind a file, each with the argument that proves it."""
