@@ -1,67 +1,139 @@
 """A study: the questions of a report, asked in turn within one budget."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from canalsat.dynamics.phenotypes.analysis import Phenotypes
+from canalsat.dynamics.update import update_named
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget
 from canalsat.engines.options import Setting
+from canalsat.network.errors import InputError
+from canalsat.network.model import Network
 from canalsat.network.patterns import PatternLike, parse_pattern, spellings
+from canalsat.network.result import Result
 from canalsat.network.targets import TargetLike, parse_target
+from canalsat.report import focus
 from canalsat.report.questions import Answer, Questions
+
+R = TypeVar("R", bound=Result)
+_EXPLORING_SHARE = 0.25
+"""The most of the whole time that one exploration takes."""
 
 
 @dataclass(frozen=True)
 class Study:
-    """Every result that a report tells, by the key of its section."""
+    """Every result that a report tells, by the key of its section.
 
-    setting: Setting
-    to: list[str] | None
+    `chosen` says that the target `to` is the study's own choice. `explored` are the sections that
+    go as far as their time allows, and that nobody is owed in full. `meaningless` have no meaning
+    under the update, and `refused` has the reason why each of some others cannot be asked.
+    """
+
+    network: Network
+    update: str
+    to: list[str]
     from_: list[str]
+    chosen: bool
+    markers: list[str]
     answers: Mapping[str, Answer]
+    explored: frozenset[str]
+    meaningless: tuple[str, ...]
+    refused: Mapping[str, str]
+
+    def found(self, key: str, kind: type[R]) -> R | None:
+        result = self.answers[key].result if key in self.answers else None
+        return result if isinstance(result, kind) else None
 
 
 class _Step(NamedTuple):
-    """`weight` is its claim on the time."""
+    """`weight` is its claim on the time. One that is `stepwise` follows a state's one future."""
 
     key: str
     weight: int
-    ask: Callable[[Budget], Answer | None]
+    ask: Callable[[Questions, Budget], Answer | None]
+    targeted: bool = False
+    explores: bool = False
+    stepwise: bool = False
 
 
-def _plan(asking: Questions) -> list[_Step]:
-    """In the order of work: quick ones first, so that slow ones inherit the time left over."""
-    targeted, started = asking.to is not None, bool(asking.from_)
-    plan = [
-        (True, "canalization", 2, asking.canalization),
-        (True, "schemata", 1, asking.schemata),
-        (True, "effective-graph", 1, asking.effective_graph),
-        (True, "dcm", 1, asking.dcm),
-        (True, "modules", 2, asking.modules),
-        (targeted and started, "verify", 1, asking.verify),
-        (targeted, "basin", 2, asking.basin),
-        (targeted, "mcs", 4, asking.mcs),
-        (targeted, "power", 3, asking.power),
-        (targeted or started, "unfolding", 1, asking.unfolding),
-        (targeted and started, "disruption", 2, asking.disruption),
-        (True, "attractors", 4, asking.attractors),
-    ]
-    return [_Step(key, weight, ask) for wanted, key, weight, ask in plan if wanted]
+_PLAN = (
+    _Step("canalization", 2, Questions.canalization),
+    _Step("schemata", 1, Questions.schemata),
+    _Step("effective-graph", 1, Questions.effective_graph),
+    _Step("dcm", 1, Questions.dcm),
+    _Step("modules", 2, Questions.modules),
+    _Step("phenotypes", 12, Questions.phenotypes, explores=True),
+    _Step("verify", 1, Questions.verify, targeted=True),
+    _Step("basin", 3, Questions.basin, targeted=True),
+    _Step("mcs", 7, Questions.mcs, targeted=True),
+    _Step("power", 4, Questions.power, targeted=True),
+    _Step("unfolding", 1, Questions.unfolding, stepwise=True),
+    _Step("timing", 1, Questions.timing, targeted=True, explores=True),
+    _Step("interventions", 2, Questions.interventions, targeted=True, explores=True),
+    _Step("disruption", 2, Questions.disruption, targeted=True, stepwise=True),
+    _Step("attractors", 5, Questions.attractors),
+    _Step("mutants", 2, Questions.mutants, targeted=True, explores=True),
+)
+"""In the order of work: quick ones first, so that slow ones inherit the time left over."""
 
 
 def study(setting: Setting, to: TargetLike | None, from_: PatternLike, budget: Budget) -> Study:
-    """Bad input ends it before any analysis starts."""
-    target = None if to is None else parse_target(setting.network, to)
-    parse_pattern(setting.network, from_)
-    texts = [leaf.text for leaf in target.leaves] if target else None
-    if isinstance(to, list) and all(isinstance(text, str) for text in to):
-        texts = to
-    asking = Questions(setting, texts, spellings(from_))
-    plan = _plan(asking)
+    """Without `to`, it follows the model's first claim, or else a fate that the phenotypes show."""
+    asking = _questions(setting, to, from_)
+    owed = {"unfolding"} if spellings(from_) else set()
+    explored = {
+        step.key
+        for step in _PLAN
+        if step.explores
+        or (to is None and (step.targeted or step.stepwise) and step.key not in owed)
+    }
+    stepwise = update_named(setting.update).has_trajectories
+    plan = [step for step in _PLAN if stepwise or not step.stepwise]
+    plan = [step for step in plan if step.key != "disruption" or to is not None]
+    longest, refused = _EXPLORING_SHARE * min(budget.seconds_left, 1e6), {}
     for done, step in enumerate(plan):
+        if step.targeted and not asking.to:
+            continue
         progress.report(f"report: {step.key}")
         share = step.weight / sum(later.weight for later in plan[done:])
-        if answer := step.ask(budget.part(share)):
+        try:
+            answer = step.ask(asking, budget.part(share, longest if step.explores else math.inf))
+        except InputError as error:
+            if step.key in ("verify", "basin") and to is not None:
+                raise
+            refused[step.key], answer = str(error), None
+        if answer:
             asking.answers[step.key] = answer
-    return Study(setting, asking.to, asking.from_, asking.answers)
+        if not asking.to and (fates := asking.found("phenotypes", Phenotypes)):
+            asking.to = [focus.telling_fate(fates)]
+    return Study(
+        network=asking.network,
+        update=setting.update,
+        to=asking.to,
+        from_=asking.from_,
+        chosen=to is None,
+        markers=asking.markers,
+        answers=asking.answers,
+        explored=frozenset(explored),
+        meaningless=tuple(step.key for step in _PLAN if step.stepwise and not stepwise),
+        refused=refused,
+    )
+
+
+def _questions(setting: Setting, to: TargetLike | None, from_: PatternLike) -> Questions:
+    """Bad input ends here, before any analysis starts."""
+    network, starts = setting.network, spellings(from_)
+    parse_pattern(network, from_)
+    if to is None and (claim := focus.claimed(network.shown)):
+        to, starts = claim[0], starts or claim[1]
+    if to is None:
+        return Questions(setting, [], starts, focus.markers(network.shown, ()))
+    target = parse_target(network, to)
+    texts = [leaf.text for leaf in target.leaves]
+    if isinstance(to, list) and all(isinstance(text, str) for text in to):
+        texts = to
+    named = () if target.is_whole(network) else target.named
+    return Questions(setting, texts, starts, focus.markers(network.shown, named))

@@ -240,6 +240,8 @@ def test_the_version_1_baseline_of_the_bundled_models_keeps_opening(tmp_path):
         for a in read_baseline(BUNDLED)["spn.bnet"]["attractors"].values()
     }
     assert basins["wild-type"] == "6586454929408"
-    folder = shutil.copytree(MODELS, tmp_path / "models", ignore=shutil.ignore_patterns("spn.*"))
+    large = shutil.ignore_patterns("mapk.*", "spn.*")
+    folder = shutil.copytree(MODELS, tmp_path / "models", ignore=large)
     found = canalsat.regress(folder, against=BUNDLED).findings
-    assert [(finding.model, finding.detail) for finding in found] == [("spn.bnet", "model removed")]
+    removed = [("mapk.bnet", "model removed"), ("spn.bnet", "model removed")]
+    assert [(finding.model, finding.detail) for finding in found] == removed

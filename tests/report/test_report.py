@@ -1,4 +1,5 @@
 import os
+import re
 import shlex
 import shutil
 from dataclasses import replace
@@ -9,7 +10,10 @@ import pytest
 import canalsat
 from canalsat.dynamics.synchronous.bounds import Estimate
 from canalsat.report import questions
+from canalsat.views.figures.saving import DRAWN
 from canalsat.views.page import describe
+from canalsat.views.reporting.commands import without_flags
+from canalsat.views.reporting.sections import TOPICS
 
 ODD_MODEL = """\
 "<b>x</b>", "a""b" | "$x$"
@@ -40,11 +44,76 @@ def yeast(tmp_path_factory):
     return canalsat.report("budding-yeast", "G1", from_="start", output=path)
 
 
+@pytest.fixture(scope="module")
+def cell():
+    rules = {"p53": "damage", "Apoptosis": "p53", "growth": "EGF & !Apoptosis"}
+    return canalsat.report(canalsat.from_rules(rules))
+
+
+def findings(report):
+    return {section.key: section.finding for section in report.sections if section.leads}
+
+
 def test_leads_with_findings_and_has_every_section(yeast):
     html = yeast.output.read_text(encoding="utf-8")
-    assert html.index("Exactly 1,764 states converge to G1") < html.index("<svg")
-    assert (len(yeast.sections), yeast.stopped) == (12, None)
-    assert Parsed(html).tags.count("svg") == 10
+    lead = "Of all initial states, 86.13% go to G1"
+    assert html.index(lead) < html.index("Exactly 1,764 states converge to G1") < html.index("<svg")
+    assert ({section.key for section in yeast.sections}, yeast.stopped) == (
+        TOPICS.keys() - {"phenotypes"},
+        None,
+    )
+    assert Parsed(html).tags.count("svg") == sum(s.result.command in DRAWN for s in yeast.sections)
+
+
+def test_without_a_target_it_finds_a_fate_and_names_what_decides_it(cell):
+    assert "so the report follows Apoptosis=1" in cell.html
+    found = findings(cell)
+    assert found["phenotypes"].startswith("With damage, every cell ends with Apoptosis on.")
+    assert found["mcs"].startswith("A cell that starts with damage on settles in Apoptosis=1")
+    assert "unless it starts with damage on" in found["power"]
+    assert found["interventions"].startswith("Over-expressing p53, or keeping damage on, takes")
+    assert "Knocking out p53, or keeping damage off, abolishes that." in found["mutants"]
+    assert "with damage on settles in Apoptosis=1 however fast or slow" in found["timing"]
+
+
+def test_a_finding_that_needs_synchronous_update_is_marked():
+    # b latches only if it updates before the pulse of a is over.
+    race = canalsat.from_rules({"a": 0, "b": "a | b"})
+    assert "can miss b=1" in findings(canalsat.report(race, "b=1", from_="a=1"))["timing"]
+
+
+def test_the_prose_names_no_flags(yeast, cell):
+    for report in yeast, cell:
+        prose = re.sub(
+            r'<pre class="command">.*?</pre>|<(style|script|svg).*?</\1>',
+            "",
+            report.html,
+            flags=re.S,
+        )
+        assert "Findings" in prose and not re.findall(r"[ (]--?[a-z]+|`canalsat", prose)
+
+
+def test_a_hint_goes_and_the_rest_of_its_sentence_stays():
+    page = [
+        "9 are listed; --limit lists more. Add --search.",
+        "Three (-o writes all):",
+        "--x is on.",
+    ]
+    network = canalsat.from_rules({"--x": 1, "--only": 1})
+    kept = ["9 are listed.", "Three:", "--x is on.", "--only is on."]
+    assert without_flags([*page, "--only is on."], network) == kept
+
+
+def test_asynchronous_update_leaves_out_by_name_what_has_no_meaning(cli, tmp_path):
+    words = "--to", "G1", "--from", "start", "--update", "asynchronous", "--json"
+    answer = cli("report", "budding-yeast", *words, "-o", tmp_path / "r.html").json
+    sections = {section["key"]: section for section in answer["sections"]}
+    assert answer["update"] == "asynchronous" and not {"unfolding", "disruption"} & sections.keys()
+    assert "does not always settle in G1" in sections["verify"]["finding"]
+    assert sections["basin"]["command"].endswith("--update asynchronous")
+    html = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "no meaning under asynchronous update: unfolding and disruption" in html
+    assert "Synchronous update" not in html
 
 
 def test_refers_to_nothing_outside_itself(yeast):
@@ -66,13 +135,13 @@ def test_odd_names_stay_text_and_every_command_repeats_its_finding(cli, tmp_path
     page = Parsed(html)
     assert "<b>x" not in html and str(tmp_path) not in html
     assert {"<b>x</b>", 'a"b', "$x$", "=1+1"} <= set(page.texts)
-    assert len(outcome.json["sections"]) == 12
+    assert len(outcome.json["sections"]) == len(TOPICS)
     for section in outcome.json["sections"]:
         assert section["command"] in page.texts
         again = cli(*shlex.split(section["command"])[1:])
         assert again.status == 0
         assert "it's=1" in shlex.split(section["command"])
-        if section["key"] != "schemata":
+        if section["key"] != "schemata" and not section["leads"]:
             assert " ".join(again.out.split()).startswith(section["finding"])
 
 
@@ -89,7 +158,15 @@ def test_a_section_out_of_budget_says_so_and_the_rest_appears(monkeypatch):
     report = canalsat.report(canalsat.from_rules({"a": "a | b", "b": "a"}), "a=1")
     assert [section.key for section in report.sections if section.stopped] == ["basin"]
     assert report.html.count("This section ran out of time") == 1
-    assert "a=1 has exactly 2 minimal configurations" in report.html
+    assert report.stopped == "time" and "a=1 has exactly 2 minimal configurations" in report.html
+
+
+def test_an_exploration_cut_short_is_marked_but_is_no_failure(monkeypatch):
+    starved = lambda *given, **options: canalsat.scan(*given, **options | {"timeout": 1e-6})  # noqa: E731
+    monkeypatch.setattr(questions, "scan", starved)
+    report = canalsat.report(canalsat.from_rules({"a": "a | b", "b": "a"}), "a=1")
+    assert [section.key for section in report.sections if section.stopped] == ["mutants"]
+    assert report.stopped is None and "mutants" not in findings(report)
 
 
 def test_a_sampled_basin_is_marked_as_an_estimate_among_the_findings(monkeypatch):
@@ -98,7 +175,7 @@ def test_a_sampled_basin_is_marked_as_an_estimate_among_the_findings(monkeypatch
     bounded = replace(canalsat.basin(network, "a=1"), **sampled)
     monkeypatch.setattr(questions, "basin", lambda *_, **__: bounded)
     html = canalsat.report(network, "a=1").html
-    findings = "".join(Parsed(html[: html.index('<section id="basin"')]).texts)
+    findings = "".join(Parsed(html[: html.index("<svg")]).texts)
     assert "at least 1 (25%) and at most 4 (100%). Estimate, not a proof: 75% of 100" in findings
     assert "95% confidence interval" in findings
 

@@ -17,7 +17,7 @@ def report(
     ],
     to: Annotated[
         list[str] | None,
-        Option("--to", metavar="TARGET", help="Add this target's basin, MCs and power."),
+        Option("--to", metavar="TARGET", help="The fate to follow. By default one is chosen."),
     ] = None,
     from_: Annotated[
         list[str] | None,

@@ -6,7 +6,7 @@ from fractions import Fraction
 from matplotlib.figure import Figure
 
 from canalsat.dynamics.attractors import Landscape
-from canalsat.dynamics.fates import Attractor, Profile
+from canalsat.dynamics.fates import AsynchronousAttractor, Attractor, Profile
 from canalsat.network.model import Network
 from canalsat.network.roles import keeps_its_state, read_outs
 from canalsat.views.dynamics.fates import WORDS, telling, varying
@@ -75,7 +75,7 @@ def _attractors(sheet: Sheet, result: Landscape, shown: Sequence[Attractor]) -> 
 
 def _basins(sheet: Sheet, left: float, heights: Sequence[float], result: Landscape) -> None:
     shares = [
-        Share(y, Fraction(each.basin, result.space))
+        Share(y, Fraction(each.basin, result.space), _possible(each, result.space))
         for y, each in zip(heights, result.attractors, strict=False)
         if each.basin is not None
     ]
@@ -83,6 +83,11 @@ def _basins(sheet: Sheet, left: float, heights: Sequence[float], result: Landsca
         draw_shares(sheet, left, shares, _SHARES)
     if any(share.possible for share in shares):
         sheet.note("Dark: the states that can end nowhere else. Light: those that can end there.")
+
+
+def _possible(attractor: Attractor, space: int) -> Fraction | None:
+    states = attractor.possible if isinstance(attractor, AsynchronousAttractor) else None
+    return None if states is None else Fraction(states, space)
 
 
 def _title(words: str, attractor: Attractor, number: int) -> str:

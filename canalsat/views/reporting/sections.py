@@ -1,17 +1,21 @@
 """What the report says of each result of a study: a title, a meaning, and a page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from canalsat.control.mcs import MinimalConfigurations
+from canalsat.dynamics.verify import Verdict
 from canalsat.micro.canalization import Schemata
 from canalsat.micro.schema import Schema
 from canalsat.network.patterns import format_pattern
 from canalsat.network.result import Result
+from canalsat.report.study import Study
 from canalsat.threshold.modules import Modules
 from canalsat.views.blocks import Page, Table, Verbatim
 from canalsat.views.canalization.schemata import condition
 from canalsat.views.page import view_of
+from canalsat.views.reporting import control, fates
+from canalsat.views.reporting.commands import without_flags
 from canalsat.views.words import listing, plural
 
 _LISTED_MODULES = 500
@@ -79,34 +83,99 @@ def _module_table(result: Modules) -> Page:
         )
         for module in result.modules[:_LISTED_MODULES]
     ]
-    title = f"The first {len(rows):,} (--json lists all)" * (len(rows) < len(result.modules))
+    title = f"The first {len(rows):,}" * (len(rows) < len(result.modules))
     return [Table(("seeds", "hold", "settles", "on", "off"), rows, title)] if rows else []
+
+
+def _timing(study: Study) -> Table:
+    first = study.answers["timing"]
+    words = {True: "proved", False: "refuted", None: "not proved"}
+    rows = [
+        (
+            ", ".join(each.options["from_"]) or "any state",
+            words[verdict.converges],
+            words[verdict.any_timing],
+        )
+        for each in (first, *first.others)
+        if isinstance(verdict := each.result, Verdict)
+    ]
+    return Table(("from", "in random order", "under any timing"), rows)
+
+
+def page_of(study: Study, key: str) -> Page:
+    """Its first block is the answer in a sentence."""
+    result = study.answers[key].result
+    if result is None:
+        return ["Nothing was finished."]
+    if key == "timing":
+        table = _timing(study)
+        return [f"Tried under other timings: {plural(len(table.rows), 'initial pattern')}.", table]
+    return without_flags(TOPICS[key].describe(result), study.network) or ["Nothing was finished."]
+
+
+def finding_of(study: Study, key: str) -> str:
+    """What a section says about the cell, in the names of its nodes. It may say nothing."""
+    result, find = study.answers[key].result, TOPICS[key].find
+    return " ".join(filter(None, find(study, result))) if find and result is not None else ""
 
 
 class Topic(NamedTuple):
     title: str
     meaning: str
     describe: Callable[[Any], Page] = _own
+    find: Callable[[Study, Any], Iterable[str]] | None = None
 
 
 TOPICS = {
+    "phenotypes": Topic(
+        "Fates",
+        "A phenotype is what a few markers show once the network has settled, and an "
+        "environment is a state for each input. Shares weigh all initial states alike.",
+        find=fates.phenotypes,
+    ),
+    "attractors": Topic(
+        "Attractors",
+        "Every state ends in an attractor: one state, or several that the network keeps "
+        "going round.",
+        find=fates.attractors,
+    ),
     "verify": Topic(
         "Convergence",
         "A pattern converges if every state that fits it ends in the target and stays there.",
+        find=fates.verify,
+    ),
+    "mcs": Topic(
+        "What is enough",
+        "A minimal configuration (MC) sets just enough nodes, its enputs, to be sure of "
+        "ending in the target, whatever the other nodes start as.",
+        _mcs,
+        control.mcs,
+    ),
+    "power": Topic(
+        "Critical nodes",
+        "An enput's power is the share of the basin covered by MCs that contain it. Full "
+        "power means that no state converges without it.",
+        find=control.power,
+    ),
+    "interventions": Topic(
+        "Interventions",
+        "An intervention is a set of lasting knock-outs and over-expressions under which "
+        "every state ends in the target, and of which no part would do.",
+        find=control.interventions,
+    ),
+    "mutants": Topic(
+        "Mutants",
+        "Each node in turn is held, and the states that still end in the target are counted.",
+        find=control.mutants,
+    ),
+    "timing": Topic(
+        "Under other timings",
+        "Real molecules do not change in step. Here one node updates at a time: in "
+        "random order, or in any order at all that keeps updating each node.",
+        find=control.timing,
     ),
     "basin": Topic(
         "Basin", "The basin is the set of states that end in the target and stay there.", _basin
-    ),
-    "mcs": Topic(
-        "Minimal configurations",
-        "A minimal configuration (MC) sets just enough nodes, its enputs, to be sure of ending "
-        "in the target, whatever the other nodes start as.",
-        _mcs,
-    ),
-    "power": Topic(
-        "Enput power",
-        "An enput's power is the share of the basin covered by MCs that contain it. Full "
-        "power means that no state converges without it.",
     ),
     "unfolding": Topic(
         "Unfolding",
@@ -117,9 +186,6 @@ TOPICS = {
         "Disruption",
         "The most powerful enput of the initial pattern is flipped at random for a "
         "while, and then the network is left to settle.",
-    ),
-    "attractors": Topic(
-        "Attractors", "Every state ends in an attractor: a fixed point or a cycle."
     ),
     "canalization": Topic(
         "Canalization",
@@ -137,6 +203,7 @@ TOPICS = {
         "Pathway modules",
         "A pathway module is what a few held states, its seeds, settle by themselves.",
         _modules,
+        fates.modules,
     ),
     "effective-graph": Topic(
         "Effective graph",

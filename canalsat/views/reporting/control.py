@@ -1,0 +1,182 @@
+"""Findings about what decides the target. Each is empty if it can name nothing."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from canalsat.batch.scan import Mutant, Scan
+from canalsat.control.interventions.result import Interventions
+from canalsat.control.mcs import MinimalConfigurations
+from canalsat.control.power import Power
+from canalsat.dynamics.verify import Verdict
+from canalsat.micro.schema import Group
+from canalsat.network.model import Pattern
+from canalsat.network.result import SYNCHRONOUS
+from canalsat.report.study import Study
+from canalsat.views.reporting.phrases import series, start_of, states, target_of
+from canalsat.views.words import at_least, capital, count, percent, plural, state_word
+
+_MOST_SETS, _SMALL_SET, _MOST_RANKED, _LONGEST_MC = 4, 3, 3, 14
+
+
+def mcs(study: Study, result: MinimalConfigurations) -> Iterator[str]:
+    target = target_of(study)
+    if not result.configurations:
+        yield f"No cell {_settles(study)} in {target}." * (result.complete and not result.count)
+        return
+    least = result.configurations[0].enputs
+    smallest = [mc.literals for mc in result.configurations if mc.enputs == least]
+    if not least:
+        yield f"Every cell settles in {target}, however it starts."
+    elif least <= _SMALL_SET:
+        shown = [states(study.network, mc) for mc in smallest[:_MOST_SETS]]
+        starts = ", or with ".join(shown) + "," * (len(shown) > 1)
+        yield f"A cell that starts with {starts} settles in {target} whatever else is on or off."
+        if more := result.count - len(shown):
+            others = plural(more, "other set of states does", "other sets of states do")
+            yield f"{'At least ' * (not result.complete)}{others} too."
+    else:
+        found = "" if result.complete else " that was found"
+        which = f" (one of {count(result.sizes[least])})" * (result.sizes[least] > 1)
+        yield (
+            f"The smallest set of initial states{found} that guarantees {target} has {least} "
+            f"nodes{which}: {states(study.network, smallest[0], _LONGEST_MC)}."
+        )
+
+
+def _settles(study: Study) -> str:
+    return "settles" if study.update == SYNCHRONOUS else "is sure to settle"
+
+
+def power(study: Study, result: Power) -> Iterator[str]:
+    target, shares = target_of(study), result.power
+    ranked = sorted(filter(shares.get, shares), key=lambda enput: -shares[enput])
+    needed = dict(enput for enput in ranked if shares[enput] == 1)
+    groups = [_at_least(group) for group, share in (result.groups or {}).items() if share == 1]
+    if needs := [states(study.network, needed)] * bool(needed) + groups[:1]:
+        unless = ", and with ".join(needs)
+        yield f"No cell {_settles(study)} in {target} unless it starts with {unless}."
+    elif ranked and result.exact:
+        yield f"No one node is indispensable for {target}."
+    if partial := [enput for enput in ranked if shares[enput] < 1][:_MOST_RANKED]:
+        parts = (f"{states(study.network, dict([e]))} ({percent(shares[e])})" for e in partial)
+        yield f"The {'next ' * bool(needed)}largest shares of its basin rest on {series(parts)}."
+
+
+def _at_least(group: Group) -> str:
+    """ "at least 1 of a and b on"."""
+    sides = [(number, word) for number, word in ((group.on, "on"), (group.off, "off")) if number]
+    (number, word), *other = sides
+    rest = "".join(f" and {number} {word}" for number, word in other)
+    return f"at least {number} of {series(group.nodes)} {word}{rest}"
+
+
+def _holds(study: Study, holds: Iterable[tuple[str, int]], last: str) -> str:
+    """ "knocking out a or b, or over-expressing c"."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for node, state in sorted(holds, key=lambda hold: hold[1]):
+        verb = ("over-expressing" if state else "knocking out", "")
+        if state and node in study.network.levels:
+            verb = "holding", f" at {state}"
+        elif node in study.network.inputs:
+            verb = "keeping", f" {state_word(study.network, node, state)}"
+        groups.setdefault(verb, []).append(node)
+    parts = [f"{verb} {series(nodes, last)}{end}" for (verb, end), nodes in groups.items()]
+    if last == "or" and parts[1:]:
+        return ", or ".join(parts) + ","
+    return " and ".join(parts)
+
+
+def _sets(study: Study, sets: Sequence[Pattern]) -> str:
+    """Single holds all, and of pairs the first two, and else the first set."""
+    if len(sets[0]) == 1:
+        return _holds(study, (next(iter(each.items())) for each in sets if len(each) == 1), "or")
+    same = [each for each in sets[:2] if len(each) == len(sets[0]) == 2] or sets[:1]
+    parts = [_holds(study, each.items(), "and") for each in same]
+    return ", or ".join(parts) + "," * (len(parts) > 1)
+
+
+def interventions(study: Study, result: Interventions) -> Iterator[str]:
+    cells = f"every cell that starts {start_of(study)}" if result.start else "every cell"
+    claim = f"{cells} to {target_of(study)}"
+    if 0 in result.sizes:
+        return
+    if not result.interventions:
+        if done := result.complete_up_to:
+            yield f"No intervention on up to {plural(done, 'node')} takes {claim}."
+        return
+    robust_first = sorted(result, key=lambda each: (len(each.hold), not each.any_timing))
+    yield f"{capital(_sets(study, [each.hold for each in robust_first]))} takes {claim}."
+    least, total = min(result.sizes), result.count
+    number = count(total) if result.complete else f"at least {at_least(total)}"
+    if total > (result.sizes[1] if least == 1 else 2):
+        often = sorted(result.occurrences, key=lambda hold: -result.occurrences[hold])
+        nodes = series(list(dict.fromkeys(node for node, _ in often))[:_MOST_RANKED])
+        size = f"{'up to ' * (len(result.sizes) > 1)}{max(result.sizes)}"
+        yield f"In all, {number} sets of {size} such changes do so, most often of {nodes}."
+
+
+def mutants(study: Study, result: Scan) -> Iterator[str]:
+    """Only what the bounds prove. A mutant of the target's own nodes answers another question."""
+    least, most = result.unmutated.bounds
+    comparable = [m for m in result.mutants if result.whole_target or not m.in_target]
+    lost = [m for m in comparable if least and not m.upper]
+    fewer = [m for m in comparable if 0 < m.bounds[1] < least]
+    more = [m for m in comparable if m.bounds[0] > most]
+    changes = [f"{_some(study, lost)} abolishes that."] if lost else []
+    changes += [_furthest(study, fewer, "lowers")] if fewer and not lost[_MOST_RANKED:] else []
+    changes += [_furthest(study, more, "raises")] if more else []
+    if arrested := [m for m in comparable if m.arrested]:
+        changes.append(f"{_some(study, arrested)} can arrest the cycle.")
+    if not changes:
+        return
+    share = percent(least) if least == most else f"{percent(least)} to {percent(most)}"
+    cells = f"cells that start {start_of(study)}" if result.start else "all initial states"
+    verb = "settle" if result.update == SYNCHRONOUS else "are sure to settle"
+    yield f"Unmutated, {share} of {cells} {verb} in {target_of(study)}."
+    yield from changes
+    if open_ := sum(not m.exact for m in comparable):
+        yield f"There may be more: of {len(comparable):,} mutants, {open_:,} are not fully counted."
+
+
+def _some(study: Study, chosen: Sequence[Mutant]) -> str:
+    return capital(_holds(study, ((m.node or "", m.state or 0) for m in chosen), "or"))
+
+
+def _furthest(study: Study, changed: Sequence[Mutant], verb: str) -> str:
+    """Those that are proved to move the share furthest."""
+    side, pick, bound = (1, min, "at most ") if verb == "lowers" else (0, max, "at least ")
+    share = pick(m.bounds[side] for m in changed)
+    top = [m for m in changed if m.bounds[side] == share]
+    bound *= not all(m.exact for m in top)
+    return f"{_some(study, top)} {verb} the share to {bound}{percent(share)}."
+
+
+def timing(study: Study, _: Verdict) -> Iterator[str]:
+    """Which of the other findings survive when nodes no longer update together."""
+    first, target = study.answers["timing"], target_of(study)
+    endings = {
+        (True, True): f"settles in {target} however fast or slow each node is",
+        (True, False): f"settles in {target} if nodes update one at a time in random order",
+        (False, False): f"can miss {target} if nodes update one at a time",
+    }
+    starts: dict[str, list[str]] = {ending: [] for ending in endings.values()}
+    for each in first, *first.others:
+        if isinstance(verdict := each.result, Verdict) and verdict.converges is not None:
+            given = study.from_ and each.options["from_"] == study.from_
+            ending = endings[verdict.converges, bool(verdict.any_timing)]
+            starts[ending].append(start_of(study) if given else _start(study, verdict.start))
+    for ending, ways in starts.items():
+        if long := ways.count(""):
+            which = "one" if long == 1 else f"any of {long}"
+            ways = [*filter(None, ways), f"from {which} of the smallest sufficient sets"]
+        if ways:
+            yield f"A cell that starts {', or '.join(ways)}{',' * (len(ways) > 1)} {ending}."
+    found = study.found("interventions", Interventions)
+    if found is not None and (robust := [e.hold for e in found if e.any_timing and e.hold]):
+        yield f"{capital(_sets(study, robust))} works under any timing."
+
+
+def _start(study: Study, start: Pattern) -> str:
+    """Empty for a pattern too long to spell out again."""
+    if not start:
+        return "in any state"
+    return f"with {states(study.network, start)}" * (len(start) <= _SMALL_SET)
