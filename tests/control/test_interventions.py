@@ -216,8 +216,8 @@ def test_the_words_the_table_and_the_figure(cli, model, tmp_path):
     ran = cli("interventions", model, "--to", "out=1", "--plot", tmp_path / "sets.svg")
     text = " ".join(ran.out.split())
     assert ran.status == 0
-    assert text.startswith("3 interventions force every state to out=1")
-    assert "2 3 yes knock out a with any one of (knock out d; over-express b, c)" in text
+    assert text.startswith("3 interventions of 2 holds force every state to out=1")
+    assert "2 3 yes knock out a with any of (knock out d; over-express b, c)" in text
     assert "a 3 0 3" in text
     assert "over-express b" in (tmp_path / "sets.svg").read_text()
     table = cli("interventions", model, "--to", "out=1", "--csv", "--limit", 1).out

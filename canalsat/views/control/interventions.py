@@ -45,9 +45,14 @@ def _alternatives(holds: Sequence[Hold], levels: Levels, limit: int | None = Non
 
 
 def family_instruction(family: Family, levels: Levels = ()) -> str:
-    """Such as "knock out A with any one of (over-express B, C, D)"."""
+    """Such as "knock out A with any of (over-express B, C, D)"."""
     fixed = dict(part[0] for part in family if len(part) == 1)
-    choices = [f"any one of ({_alternatives(part, levels)})" for part in family if len(part) > 1]
+    if len(family) == 1 and not fixed:
+        return "; or ".join(
+            f"{verb} {'any of ' * (len(nodes) > 1)}{', '.join(nodes)}"
+            for verb, nodes in _by_verb(family[0], levels).items()
+        )
+    choices = [f"any of ({_alternatives(part, levels)})" for part in family if len(part) > 1]
     return " with ".join([instruction(fixed, levels)] * bool(fixed or not choices) + choices)
 
 
@@ -80,10 +85,8 @@ def _sentences(result: Interventions) -> Iterator[str]:
     if not result.count:
         yield _none(result, kind, f"{states} to {target}")
     else:
-        force = plural(result.count, f"{kind} forces", f"{kind}s force")
-        sizes = [f"{count(n)} of {plural(size, 'hold')}" for size, n in result.sizes.items()]
-        yield f"{'At least ' * (not result.complete)}{force} {states} to {target}:"
-        yield f"{_all_of(sizes)}. Each is proved to work, and no smaller part of it does."
+        yield _some(result, kind, f"{states} to {target}")
+        yield f"{'Each' if result.count > 1 else 'It'} is proved to work, and no part of it does."
         if result.complete and result.max_size is None:
             yield "There is no smaller one, and no other of that size."
         elif result.complete:
@@ -91,6 +94,15 @@ def _sentences(result: Interventions) -> Iterator[str]:
         if result.temporary:
             yield "The holds can be lifted once the network has settled."
     yield _candidates(result)
+
+
+def _some(result: Interventions, kind: str, claim: str) -> str:
+    found = "At least " * (not result.complete) + plural(result.count, kind)
+    force = f"force{'s' * (result.count == 1)} {claim}"
+    if len(result.sizes) == 1:
+        return f"{found} of {plural(min(result.sizes), 'hold')} {force}."
+    sizes = [f"{count(sets)} with {plural(size, 'hold')}" for size, sets in result.sizes.items()]
+    return f"{found} {force}: {_all_of(sizes)}."
 
 
 def _none(result: Interventions, kind: str, claim: str) -> str:
@@ -143,17 +155,26 @@ def _sets(result: Interventions) -> Page:
     if shown < result.count:
         rest = "; --csv and --json list them all" * (len(result.interventions) == result.count)
         notes.append(f"Of the {count(result.count)}, {count(shown)} are shown{rest}.")
-    if rows:
-        notes.append(
-            'Where "any timing" is yes, a set is proved to work in whatever order the nodes '
-            f"update; otherwise it is proved only for {result.update} update."
-        )
+    if timings := {timing for _, timing in families[:_FAMILIES_SHOWN]}:
+        notes.append(_timings(result, timings))
     if halted := [node for node, _ in result.occurrences if node in result.cycling]:
         notes.append(
             f"The target is a cycle, and a set that holds {listing(dict.fromkeys(halted))} arrests "
             "it: the network stays on the cycle's states, but does not go round them all."
         )
     return [*page, " ".join(notes)]
+
+
+def _timings(result: Interventions, shown: set[bool | None]) -> str:
+    always = "proved to work in whatever order the nodes update"
+    if len(shown) > 1:
+        return (
+            f'Where "any timing" is yes, a set is {always}. The others are proved only for '
+            f"{result.update} update."
+        )
+    if True in shown:
+        return f"What is listed is {always}."
+    return f"What is listed is proved only for {result.update} update, and may depend on timing."
 
 
 def _timing(any_timing: bool | None) -> str:
