@@ -3,36 +3,40 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from canalsat.engines.lanes import Rows
 
-_LANES_AT_ONCE = 2**16
+_SWAPS = (7, 0x00AA00AA00AA00AA), (14, 0x0000CCCC0000CCCC), (28, 0x00000000F0F0F0F0)
+"""These transpose a word as a square of 8 by 8 bits (Warren, Hacker's Delight, section 7-3)."""
 
 
 def columns(rows: Sequence[int], count: int, chosen: int | None = None) -> list[bytes]:
     """The column of each of `count` lanes, or of just the `chosen` ones, in order."""
     size = (count + 7) // 8
-    kept = (1 << count) - 1 if chosen is None else chosen
-    data = b"".join(row.to_bytes(size, "little") for row in (kept, *rows))
-    packed = np.frombuffer(data, np.uint8).reshape(1 + len(rows), size)
-    found: list[bytes] = []
-    for first in range(0, size, _LANES_AT_ONCE // 8):
-        part = packed[:, first : first + _LANES_AT_ONCE // 8]
-        lanes = np.flatnonzero(np.unpackbits(part[0], bitorder="little"))
-        bits = part[1:, lanes >> 3] >> (lanes & 7).astype(np.uint8) & 1
-        table = np.zeros((len(lanes), len(rows) // 8 + 1), np.uint8)
-        for shift in range(min(8, len(rows))):
-            plane = bits[shift::8]
-            table[:, : len(plane)] |= (plane << shift).T
-        found += table.view(f"V{table.shape[1]}").ravel().tolist()
+    table = _transposed([row.to_bytes(size, "little") for row in rows or [0]])[:count]
+    if chosen is not None:
+        mask = np.frombuffer(chosen.to_bytes(size, "little"), np.uint8)
+        table = table[np.flatnonzero(np.unpackbits(mask, bitorder="little"))]
+    found: list[bytes] = np.ascontiguousarray(table).view(f"V{table.shape[1]}").ravel().tolist()
     return found
 
 
 def rows_of(states: Sequence[bytes], height: int) -> Rows:
     """The rows of which these are the columns."""
-    table = np.frombuffer(b"".join(states), np.uint8).reshape(len(states), -1).T.copy()
-    planes = (table[row >> 3] >> (row & 7) & 1 for row in range(height))
-    return [int.from_bytes(np.packbits(p, bitorder="little").tobytes(), "little") for p in planes]
+    return [int.from_bytes(row.tobytes(), "little") for row in _transposed(states)[:height]]
+
+
+def _transposed(lines: Sequence[bytes]) -> NDArray[np.uint8]:
+    """A matrix of bits, eight to a byte both before and after."""
+    width = len(lines[0])
+    data = b"".join(lines) + bytes(-len(lines) % 8 * width)
+    squares = np.frombuffer(data, np.uint8).reshape(-1, 8, width).transpose(0, 2, 1)
+    words = squares.copy().view("<u8")
+    for shift, mask in _SWAPS:
+        swapped = (words ^ words >> shift) & mask
+        words ^= swapped | swapped << shift
+    return words.view(np.uint8).reshape(-1, 8 * width).T
 
 
 def bits_of(column: bytes, names: Iterable[str]) -> dict[str, int]:

@@ -12,7 +12,7 @@ from canalsat.dynamics.query import Query
 from canalsat.dynamics.reduction import stages
 from canalsat.dynamics.synchronous import bounds, frontier, separation
 from canalsat.dynamics.synchronous.basin_bdd import basin_size
-from canalsat.dynamics.synchronous.bounds import Evidence, estimates, lower_bounds, upper_bounds
+from canalsat.dynamics.synchronous.bounds import Evidence, lower_bounds, upper_bounds
 from canalsat.dynamics.synchronous.covering import covering_mcs
 from canalsat.dynamics.synchronous.preimages import by_preimages
 from canalsat.engines.bdd import automata
@@ -76,20 +76,13 @@ def test_bounds_enclose_the_basin_and_close_in_on_it(data, case, within):
     assert known.converging == size == query.space - known.failing
 
 
-def test_the_estimate_finds_a_known_share():
-    *_, last = estimates(Query.of(canalsat.load("budding-yeast"), "G1"), seed=0)
-    low, high = last.estimate.interval
-    assert low < 1764 / 2048 < high < low + 0.02
-    assert (last.converging, last.failing) == (0, 0)
-
-
 @given(st.data(), cases(max_nodes=7), withins)
 def test_sampled_trajectories_give_true_bounds(data, case, within):
     query, size = draw_query(data, case, within)
     known = Evidence()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bounds, "_SAMPLES", 30)
-        for evidence in chain(estimates(query, 0), bounds.rival_bounds(query, 0)):
+        for evidence in chain(bounds.explained_bounds(query, 0), bounds.rival_bounds(query, 0)):
             known |= evidence
     assert known.converging <= size <= query.space - known.failing
     assert within is not None or known.converging + known.failing

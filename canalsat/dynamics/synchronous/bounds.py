@@ -4,8 +4,7 @@ The union of proved minimal configurations is a lower bound. The same search giv
 provably end elsewhere, and so an upper bound. It is aimed once at everything outside the target,
 and once at just the attractors that random states reach, since either can be the far better one.
 
-Random states give an estimate, which is kept apart from the bounds. The reasons for their
-trajectories give weak bounds, but at once.
+The reasons for a few random trajectories give weak bounds, but at once.
 
 Cutting rarely visited nodes out of the pull-back's BDD gave weaker bounds in the same time.
 """
@@ -24,7 +23,7 @@ from canalsat.network.model import Pattern
 from canalsat.network.simulator import Simulator, State, Trajectory, upstream
 
 _LARGEST_UNION_NODES = 50_000
-_SAMPLES, _SAMPLES_AT_ONCE = 10_000, 100
+_SAMPLES = 2_000
 _SAMPLES_FOR_ATTRACTORS = 20
 _SAMPLES_EXPLAINED = 8
 
@@ -45,24 +44,23 @@ def rival_bounds(query: Query, seed: int) -> Iterator[Evidence]:
         yield Evidence(failing=covered)
 
 
-def estimates(query: Query, seed: int) -> Iterator[Evidence]:
-    sampler, hits = _Sampler(query, seed), 0
+def explained_bounds(query: Query, seed: int) -> Iterator[Evidence]:
+    sampler = _Sampler(query, seed)
     reasons = Reasons(automata(sampler.updates), sampler.simulator)
     converging, failing = _Union(query), _Union(query)
-    for samples in range(1, _SAMPLES + 1):
+    for _ in range(_SAMPLES):
         trajectory = sampler.draw()
         steps = trajectory.settles(sampler.inside)
-        hits += steps is not None and (query.within is None or steps <= query.within)
         if steps is None and failing.cubes < _SAMPLES_EXPLAINED:
             yield Evidence(failing=failing.add(reasons.of(trajectory)))
         # A reason fixes where its completions end, but not how soon.
         elif steps is not None and query.within is None and not converging.cubes:
             yield Evidence(converging.add(reasons.of(trajectory)))
-        if samples % _SAMPLES_AT_ONCE == 0:
-            yield Evidence(estimate=Estimate(hits, samples))
+        if converging.cubes and failing.cubes == _SAMPLES_EXPLAINED:
+            return
 
 
-BOUNDING_JOBS = (lower_bounds, upper_bounds, rival_bounds, estimates)
+BOUNDING_JOBS = (lower_bounds, upper_bounds, rival_bounds, explained_bounds)
 
 
 def _unions(

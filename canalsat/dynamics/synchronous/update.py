@@ -33,6 +33,7 @@ from canalsat.network.targets import cycle_from
 
 _HEAD_START_SECONDS = 1.0
 _NICENESS = 10
+_SHARP_INTERVAL = 0.002
 
 
 def _goal(query: Query) -> Goal:
@@ -96,6 +97,7 @@ class Synchronous:
     ) -> Sequence[Job[Evidence]]:
         delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
         jobs = [partial(_count, query), partial(_bound, query, delay, budget, seed)]
+        jobs.append(partial(_estimate, query, delay, seed))
         if not HAS_CUDD:
             jobs.append(partial(_count, query, fixed_order=True))
         return jobs
@@ -133,9 +135,25 @@ def _count(query: Query, fixed_order: bool = False) -> Iterator[Evidence]:
 def _bound(query: Query, delay: float, budget: Budget, seed: int) -> Iterator[Evidence]:
     """Most counts are over before this wakes. After that it yields its core to any other work."""
     time.sleep(delay)
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
+    _give_way()
     # A process each, since one hard SAT call would otherwise hold up the others.
     jobs = [partial(job, query, seed) for job in BOUNDING_JOBS]
     with progress.listening(None), suppress(OutOfBudgetError):
         yield from stream(jobs, budget)
+
+
+def _estimate(query: Query, delay: float, seed: int) -> Iterator[Evidence]:
+    """This comes before the bounds until its interval is sharp."""
+    time.sleep(delay)
+    from canalsat.dynamics.synchronous.sampling import estimates
+
+    for estimate in estimates(query.network, _goal(query), query.start, query.within, seed):
+        yield Evidence(estimate=estimate)
+        low, high = estimate.interval
+        if high - low <= _SHARP_INTERVAL:
+            _give_way()
+
+
+def _give_way() -> None:
+    if sys.platform != "win32":
+        os.nice(_NICENESS)

@@ -9,7 +9,7 @@ from canalsat.formats.spreadsheet import Row
 from canalsat.network.numbers import digits
 from canalsat.views.batch import limit_reached, resumption
 from canalsat.views.blocks import Json, Page, Table
-from canalsat.views.dynamics.basin import estimate_json
+from canalsat.views.dynamics.basin import estimate_json, interval, roughly
 from canalsat.views.words import count, listing, percent, plural, shorten, state_word
 
 _HEADERS = "rank", "node", "held", "share", "states", "basin"
@@ -60,8 +60,8 @@ def describe(scan: Scan) -> Page:
     if exact := [_row(scan, rank, mutant) for rank, mutant in compared if rank]:
         page.append(Table(_HEADERS, exact))
     if bounded := [_bounded_row(scan, mutant) for rank, mutant in compared if not rank]:
-        headers = "node", "held", "at least", "at most", "estimate", "basin", "reason"
-        page.append(Table(headers, bounded, "Proved bounds, where the count did not finish:"))
+        headers = "node", "held", "estimate", "at least", "at most", "basin", "reason"
+        page.append(Table(headers, bounded, "Where the count did not finish, a 95% interval and proved bounds:"))
     if named := [(*_held(scan, m), _share(m)) for _, m in ranked if in_target(scan, m)]:
         title = "In the target, which here asks nothing of the held node:"
         page.append(Table(("node", "held", "share that meets the rest"), named, title))
@@ -77,7 +77,13 @@ def _summary(scan: Scan) -> Iterator[str]:
     if scan.within is not None:
         claim += f" within {plural(scan.within, 'step')}"
     fitting = "that fit the pattern " if scan.start else ""
-    yield f"Unmutated, {_share(scan.unmutated)} of the states {fitting}{claim}."
+    if estimate := scan.unmutated.estimate:
+        yield (
+            f"Unmutated, {roughly(estimate)} of the states {fitting}{claim} by an estimate, and "
+            f"{_share(scan.unmutated)} by proof."
+        )
+    else:
+        yield f"Unmutated, {_share(scan.unmutated)} of the states {fitting}{claim}."
     named = [mutant for mutant in scan.mutants if in_target(scan, mutant)]
     arrested = [m for m in scan.mutants if m.arrested and not in_target(scan, m)]
     others = [m for m in scan.mutants if not m.arrested and not in_target(scan, m)]
@@ -117,8 +123,8 @@ def _row(scan: Scan, rank: int | None, mutant: Mutant) -> tuple[str, ...]:
 
 def _bounded_row(scan: Scan, mutant: Mutant) -> tuple[str, ...]:
     why = f"internal error: {mutant.fault}" if mutant.fault else f"out of {mutant.stopped}"
-    estimate = f"~{percent(mutant.estimate.share)}" if mutant.estimate else "-"
-    return *_held(scan, mutant), *map(percent, mutant.bounds), estimate, _verdict(scan, mutant), why
+    estimate = f"~{interval(mutant.estimate)}" if mutant.estimate else "-"
+    return *_held(scan, mutant), estimate, *map(percent, mutant.bounds), _verdict(scan, mutant), why
 
 
 def table(scan: Scan) -> Table:

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from fractions import Fraction
+from math import ceil, floor, log10
 
 from canalsat.dynamics.basin import Basin
 from canalsat.dynamics.estimates import Estimate
@@ -41,38 +42,39 @@ def describe(basin: Basin) -> Page:
         if basin.update != SYNCHRONOUS and not basin.possible and basin.share < 1:
             answer += " --possible also counts those that may or may not."
         return [answer, *_why_empty(basin)]
-    page: Page = [
-        f"The count did not finish. Of {space}, the number that {verbs[1]} {claim} is proved "
-        "to be:",
-        table(basin),
-    ]
-    if estimate := basin.estimate:
-        low, high = map(percent, estimate.interval)
-        page.append(
-            f"Estimate, not a proof: {percent(estimate.share)} of {estimate.samples:,} random "
-            f"states converge (95% confidence interval {low} to {high})."
-        )
-    return page
+    proved = f"Of {space}, the number that {verbs[1]} {claim} is proved to be:"
+    if not basin.estimate:
+        return [f"The count did not finish. {proved}", table(basin)]
+    estimate = (
+        f"Estimate, not a proof: {roughly(basin.estimate)} of the states converge {claim} "
+        f"({grounds(basin.estimate)})."
+    )
+    return [estimate, f"The exact count did not finish. {proved}", table(basin)]
 
 
-def _why_empty(basin: Basin) -> list[str]:
-    if (why := basin.why_empty) is None:
-        return []
-    attractor = "attractor within reach" if basin.start else "attractor"
-    reasons = []
-    if why.oscillating:
-        verb = "oscillate" if why.oscillating[1:] else "oscillates"
-        reasons.append(f"{listing(why.oscillating)} {verb} in every {attractor}.")
-    for node, state in why.never.items():
-        reasons.append(f"No {attractor} ever has {node} {state_word(basin.network, node, state)}.")
-    if why.visited:
-        reasons.append(
-            "Some attractors pass through the target, but none stays in it. To count the states "
-            "that end in those, put recurrent: before the target."
-        )
-    elif why.visited is False and not why.never:
-        reasons.append(f"No {attractor} ever enters the target.")
-    return [" ".join(reasons)] if reasons else []
+def interval(estimate: Estimate) -> str:
+    """Its ends, rounded outwards."""
+    low, high = estimate.interval
+    places = _places(estimate)
+    scale = 10 ** (2 + places)
+    return f"{floor(low * scale) / scale:.{places}%} to {ceil(high * scale) / scale:.{places}%}"
+
+
+def roughly(estimate: Estimate) -> str:
+    """ "about 12.34%", in as many places as mean something. Not if much of it is undecided."""
+    if estimate.undecided**2 > estimate.samples * 4:
+        return interval(estimate)
+    return f"about {estimate.share:.{_places(estimate)}%}"
+
+
+def _places(estimate: Estimate) -> int:
+    low, high = estimate.interval
+    return max(0, ceil(-log10(high - low)) - 1)
+
+
+def grounds(estimate: Estimate) -> str:
+    still = f", of which {estimate.undecided:,} undecided" if estimate.undecided else ""
+    return f"95% interval {interval(estimate)}, from {estimate.samples:,} random states{still}"
 
 
 def table(basin: Basin) -> Table:
@@ -86,7 +88,7 @@ def table(basin: Basin) -> Table:
 def estimate_json(estimate: Estimate | None) -> Json | None:
     if estimate is None:
         return None
-    return {"share": estimate.share, "interval": estimate.interval, "samples": estimate.samples}
+    return {"share": estimate.share, "interval": estimate.interval, "samples": estimate.samples, "undecided": estimate.undecided}
 
 
 def to_json(basin: Basin) -> Json:
