@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 import pytest
 
 import canalsat
-from canalsat.dynamics.synchronous.bounds import Estimate
+from canalsat.dynamics.estimates import Estimate
 from canalsat.report import questions
 from canalsat.views.figures.saving import DRAWN
 from canalsat.views.page import describe
@@ -176,8 +176,8 @@ def test_a_sampled_basin_is_marked_as_an_estimate_among_the_findings(monkeypatch
     monkeypatch.setattr(questions, "basin", lambda *_, **__: bounded)
     html = canalsat.report(network, "a=1").html
     findings = "".join(Parsed(html[: html.index("<svg")]).texts)
-    assert "at least 1 (25%) and at most 4 (100%). Estimate, not a proof: 75% of 100" in findings
-    assert "95% confidence interval" in findings
+    assert "Estimate, not a proof: about 75% of the states" in findings
+    assert findings.index("95% interval") < findings.index("at least 1 (25%) and at most 4 (100%)")
 
 
 def test_no_time_at_all_still_gives_a_report(cli, tmp_path):

@@ -12,7 +12,7 @@ Cutting rarely visited nodes out of the pull-back's BDD gave weaker bounds in th
 import random
 from collections.abc import Iterator
 
-from canalsat.dynamics.estimates import Estimate, Evidence
+from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.covering import converging_cubes
 from canalsat.dynamics.synchronous.reasons import Reasons

@@ -1,8 +1,8 @@
 """Where millions of random states end, under synchronous update.
 
-Trajectories soon run into each other, so a batch takes a few steps in wide lanes, and then its equal
-states are merged with those of all other batches. What is left goes on in *laps*: the state is
-saved, and a lane that comes back to it has gone round its cycle. Laps double in length, as in
+Trajectories soon run into each other, so a batch takes a few steps in wide lanes, and then its
+equal states are merged with those of all other batches. What is left goes on in *laps*: the state
+is saved, and a lane that comes back to it has gone round its cycle. Laps double in length, as in
 Brent's method (BIT 20, 1980), for as long as it takes. Until then a state counts as undecided.
 
 Following every lane to its cycle in its own batch was up to three times slower.

@@ -61,7 +61,13 @@ def describe(scan: Scan) -> Page:
         page.append(Table(_HEADERS, exact))
     if bounded := [_bounded_row(scan, mutant) for rank, mutant in compared if not rank]:
         headers = "node", "held", "estimate", "at least", "at most", "basin", "reason"
-        page.append(Table(headers, bounded, "Where the count did not finish, a 95% interval and proved bounds:"))
+        page.append(
+            Table(
+                headers,
+                bounded,
+                "Where the count did not finish, a 95% interval and proved bounds:",
+            )
+        )
     if named := [(*_held(scan, m), _share(m)) for _, m in ranked if in_target(scan, m)]:
         title = "In the target, which here asks nothing of the held node:"
         page.append(Table(("node", "held", "share that meets the rest"), named, title))

@@ -45,11 +45,32 @@ def describe(basin: Basin) -> Page:
     proved = f"Of {space}, the number that {verbs[1]} {claim} is proved to be:"
     if not basin.estimate:
         return [f"The count did not finish. {proved}", table(basin)]
+    fitting = "that fit the pattern " * bool(basin.start)
     estimate = (
-        f"Estimate, not a proof: {roughly(basin.estimate)} of the states converge {claim} "
-        f"({grounds(basin.estimate)})."
+        f"Estimate, not a proof: {roughly(basin.estimate)} of the states {fitting}converge "
+        f"{claim} ({grounds(basin.estimate)})."
     )
     return [estimate, f"The exact count did not finish. {proved}", table(basin)]
+
+
+def _why_empty(basin: Basin) -> list[str]:
+    if (why := basin.why_empty) is None:
+        return []
+    attractor = "attractor within reach" if basin.start else "attractor"
+    reasons = []
+    if why.oscillating:
+        verb = "oscillate" if why.oscillating[1:] else "oscillates"
+        reasons.append(f"{listing(why.oscillating)} {verb} in every {attractor}.")
+    for node, state in why.never.items():
+        reasons.append(f"No {attractor} ever has {node} {state_word(basin.network, node, state)}.")
+    if why.visited:
+        reasons.append(
+            "Some attractors pass through the target, but none stays in it. To count the states "
+            "that end in those, put recurrent: before the target."
+        )
+    elif why.visited is False and not why.never:
+        reasons.append(f"No {attractor} ever enters the target.")
+    return [" ".join(reasons)] if reasons else []
 
 
 def interval(estimate: Estimate) -> str:
@@ -88,7 +109,12 @@ def table(basin: Basin) -> Table:
 def estimate_json(estimate: Estimate | None) -> Json | None:
     if estimate is None:
         return None
-    return {"share": estimate.share, "interval": estimate.interval, "samples": estimate.samples, "undecided": estimate.undecided}
+    return {
+        "share": estimate.share,
+        "interval": estimate.interval,
+        "samples": estimate.samples,
+        "undecided": estimate.undecided,
+    }
 
 
 def to_json(basin: Basin) -> Json:

@@ -55,11 +55,13 @@ def _modules(result: Modules) -> Page:
 
 def _basin(result: Result) -> Page:
     """Bounds, and any estimate, all go into the finding."""
-    first, *rest = page = _own(result)
-    if not (rest and isinstance(bounds := rest[0], Table)):
+    page = _own(result)
+    place = next((n for n, block in enumerate(page) if isinstance(block, Table)), 0)
+    if not isinstance(bounds := page[place], Table):
         return page
     words = " and ".join(f"{word} {states} ({share})" for word, states, share in bounds.rows)
-    return [" ".join((f"{str(first).rstrip(':')} {words}.", *map(str, rest[1:])))]
+    lead = " ".join(map(str, page[:place])).rstrip(":")
+    return [" ".join((f"{lead} {words}.", *map(str, page[place + 1 :])))]
 
 
 def _mcs(result: MinimalConfigurations) -> Page:
