@@ -15,7 +15,6 @@ from canalsat.dynamics.trap_spaces import enclosing, inside
 from canalsat.engines import progress
 from canalsat.engines.bdd import automata
 from canalsat.network.expression import Builder, Expression
-from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
 
 _SURVEYS = 32
@@ -124,11 +123,7 @@ def destinations(updates: Mapping[str, Expression], state: Pattern) -> tuple[Att
     _, first = settle(rules, state)
     rest = inside(rules, trap := enclosing(rules, state))
     landscape = Landscape(rules, trap, manager=manager_for(rest))
-    own = landscape.kept(first.state)
-    if landscape.has_few:
-        # The landscape may know this attractor by another of its states.
-        there = Expression.any_of([{node: first.state[node] for node in landscape.small.nodes}])
-        own = landscape.meeting(Goal(Expression.constant(1), (there,)))
+    own = landscape.through(first.state)
     found = route(rest, {node: state[node] for node in rest}, landscape, landscape.others(own))
     if found is None:
         return (first.sketch(),)

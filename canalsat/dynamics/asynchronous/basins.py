@@ -7,9 +7,8 @@ and none at all where every attractor is on the same side.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
-from canalsat.dynamics.asynchronous.graph import Graph, manager_for
+from canalsat.dynamics.asynchronous.graph import manager_for
 from canalsat.dynamics.asynchronous.landscape import Landscape, upstream_rules
 from canalsat.dynamics.trap_spaces import enclosing, inside
 from canalsat.engines import progress
@@ -42,10 +41,6 @@ class _Space:
         self.valid = self.manager.build(valid.restrict(start))
         self._start, self._open = start, len(updates) - len(start)
 
-    @cached_property
-    def graph(self) -> Graph:
-        return Graph.of(self.rules, self.manager)
-
     def completions(self, states: Bdd) -> Bdd:
         """The valid completions of the start that lie in a set, over the other nodes."""
         return self.manager.restrict(states, self._start) & self.valid
@@ -73,7 +68,7 @@ def basin_bdd(
     space = _Space(updates, goal.inputs, start or {}, valid)
     sources, others = space.sides(goal, possible)
     manager = space.manager
-    reaching = manager.true if others == manager.false else space.graph.reaching(sources)
+    reaching = manager.true if others == manager.false else space.landscape.reaching(sources)
     return manager, space.completions(reaching if possible else ~reaching)
 
 
@@ -97,7 +92,8 @@ def basin_counts(
 
     states = manager.true if others == manager.false else sources
     avoiding, due = None, _FIRST_BOUND_LAYER
-    for layer, (_, states) in enumerate(space.graph.backward(states), 1):  # noqa: B020
+    layers = space.landscape.retracing(states).layers(states)
+    for layer, (*_, states) in enumerate(layers, 1):
         if layer == due or (avoiding is None and len(states) > _LARGE_NODES):
             if avoiding is None:
                 avoiding = space.count(_out_of_reach(space, sources, others))
@@ -144,15 +140,17 @@ def attractor_basins(
     def possible_basins() -> Iterator[Bdd]:
         for done, state in enumerate(states):
             progress.report("Finding basins", done, len(states))
-            yield space.graph.reaching(space.landscape.kept(state))
+            yield space.landscape.reaching(space.landscape.kept(state))
 
     if complete:
         basins = list(possible_basins())
         shared = _in_several(manager, basins)
         yield from ((space.count(basin & ~shared), space.count(basin)) for basin in basins)
     else:
-        for basin in possible_basins():
-            yield space.count(space.graph.staying(basin | ~space.valid)), space.count(basin)
+        landscape = space.landscape
+        for state, basin in zip(states, possible_basins(), strict=True):
+            elsewhere = landscape.reaching(landscape.others(landscape.through(state)))
+            yield space.count(~elsewhere), space.count(basin)
 
 
 def _in_several(manager: Manager, sets: Sequence[Bdd]) -> Bdd:
@@ -192,7 +190,7 @@ def phenotype_basins(
     basins = []
     for done, (_, sources) in enumerate(shown):
         progress.report("Finding the phenotypes' basins", done, len(shown))
-        basin = space.graph.reaching(sources) if len(shown) > 1 else manager.true
+        basin = space.landscape.reaching(sources) if len(shown) > 1 else manager.true
         basins.append(space.completions(basin))
     shared = _in_several(manager, basins)
     pairs = zip(shown, basins, strict=True)

@@ -20,10 +20,14 @@ _LARGEST_RULE_NODES = 1000
 
 
 class Elimination:
-    """`graph` is the network that is left once no node can cheaply be eliminated."""
+    """`graph` is the network that is left once no node can cheaply be eliminated.
+
+    `undone` has each eliminated node, the first first, with the rules that its going replaced.
+    """
 
     def __init__(self, manager: Manager, functions: Mapping[str, Bdd]) -> None:
         self._manager = manager
+        self.undone: dict[str, dict[str, Bdd]] = {}
         self._eliminated: dict[str, Bdd] = {}
         self._diagrams: dict[str, Diagram] = {}
         rules = dict(functions)
@@ -45,6 +49,7 @@ class Elimination:
             changed = self._without(node, rules, sorted(readers[node]))
             if changed is None:
                 continue
+            self.undone[node] = {name: rules[name] for name in (node, *changed)}
             self._eliminated[node] = rules.pop(node)
             rules |= changed
             touched = set(changed)

@@ -1,11 +1,12 @@
 """The transition graph as BDDs: which states reach a set, and which a set reaches.
 
-Both are found by saturation: one node's update at a time, always the first in a fixed order that
-can add anything. Updates of two nodes commute unless one reads the other, so after a node has
-added states only its neighbours need another try.
+Both are found by saturation: one node's update at a time, always the highest in the BDD's order
+that can add anything. Updates of two nodes commute unless one reads the other, so after a node has
+added states only its neighbours need another try. Taking the lowest node first was slower, and
+taking them in turn made larger BDDs.
 """
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from heapq import heappop, heappush
 from typing import TypeAlias
@@ -14,6 +15,8 @@ from canalsat.dynamics.reduction import Rules, neighbours_together
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 
+_LAYERS_PER_ORDER = 20
+"""Reading a manager's order is costly, and it changes only while sets grow."""
 Layer: TypeAlias = tuple[str, Bdd]
 """A set that has just grown, and the node whose update made it grow."""
 
@@ -40,11 +43,20 @@ class Graph:
     def __init__(self, manager: Manager, rules: Mapping[str, Bdd]) -> None:
         self.manager = manager
         self.nodes = tuple(rules)
-        self.rules = {node: rule for node, rule in rules.items() if rule != manager.var(node)}
-        self._neighbours: dict[str, set[str]] = {node: set() for node in self.rules}
-        for node, rule in self.rules.items():
-            for name in manager.support(rule):
-                if name != node and name in self.rules:
+        self.rules: dict[str, Bdd] = {}
+        self._neighbours: dict[str, set[str]] = defaultdict(set)
+        self._level: dict[str, int] = {}
+        self._layers = 0
+        self.revise(rules)
+
+    def revise(self, rules: Mapping[str, Bdd]) -> None:
+        """Give some variables new rules. `nodes` stays as it is."""
+        for node, rule in rules.items():
+            self.rules[node] = rule
+            if rule == self.manager.var(node):
+                del self.rules[node]
+            for name in self.manager.support(rule):
+                if name != node:
                     self._neighbours[node].add(name)
                     self._neighbours[name].add(node)
 
@@ -71,32 +83,48 @@ class Graph:
             yield (state := self.pick(states))
             states &= ~self.manager.cube(state)
 
-    def backward(self, states: Bdd, closed: Bdd | None = None) -> Iterator[Layer]:
-        """Ever more of the states that can reach a set, among a `closed` set if one is given."""
-        compose, within = self.manager.compose, self.manager.true if closed is None else closed
-        return self._saturate(states, lambda found, n: compose(found, {n: self.rules[n]}) & within)
+    def backward(
+        self, states: Bdd, closed: Bdd | None = None, untried: Iterable[str] | None = None
+    ) -> Iterator[Layer]:
+        """Ever more of the states that can reach a set, among a `closed` set if one is given.
+
+        If `untried` is given, no other node's update may lead into the set from outside.
+        """
+
+        def step(found: Bdd, node: str) -> Bdd:
+            before = self.manager.compose(found, {node: self.rules[node]})
+            return before if closed is None else before & closed
+
+        return self._saturate(states, step, self.rules if untried is None else untried)
 
     def forward(self, states: Bdd) -> Iterator[Layer]:
         """Ever more of the states that a set can reach."""
-        manager = self.manager
+        exists = self.manager.exists
         moves = {node: ~self.stable(node) for node in self.rules}
-        return self._saturate(states, lambda found, n: manager.exists(found & moves[n], [n]))
+        return self._saturate(states, lambda found, n: exists(found & moves[n], [n]), self.rules)
 
-    def _saturate(self, states: Bdd, step: Callable[[Bdd, str], Bdd]) -> Iterator[Layer]:
-        order = [node for node in reversed(self.manager.order) if node in self.rules]
-        rank = {node: place for place, node in enumerate(order)}
-        queue, waiting = list(range(len(order))), set(order)
+    def _saturate(
+        self, states: Bdd, step: Callable[[Bdd, str], Bdd], untried: Iterable[str]
+    ) -> Iterator[Layer]:
+        waiting = {node for node in untried if node in self.rules}
+        if self._layers > _LAYERS_PER_ORDER or not waiting <= self._level.keys():
+            self._level = {node: level for level, node in enumerate(self.manager.order)}
+            self._layers = 0
+        level = self._level
+        queue = sorted((level[node], node) for node in waiting)
         while queue:
-            node = order[heappop(queue)]
+            _, node = heappop(queue)
             waiting.remove(node)
             progress.report("BDD: following the transitions")
             grown = states | step(states, node)
             if grown != states:
                 states = grown
+                self._layers += 1
                 yield node, states
                 for neighbour in self._neighbours[node] - waiting:
-                    waiting.add(neighbour)
-                    heappush(queue, rank[neighbour])
+                    if neighbour in self.rules:
+                        waiting.add(neighbour)
+                        heappush(queue, (level.get(neighbour, 0), neighbour))
 
     def reaching(self, states: Bdd, closed: Bdd | None = None) -> Bdd:
         """The states that can reach a set."""
@@ -109,23 +137,6 @@ class Graph:
     def staying(self, states: Bdd) -> Bdd:
         """The states that cannot leave a set."""
         return ~self.reaching(~states)
-
-    def route(self, origin: Bdd, goal: Bdd) -> tuple[dict[str, int], list[str]] | None:
-        """A state of `origin` and the nodes to update to get into `goal`, if there is one."""
-        manager, sets, nodes = self.manager, [goal], []
-        layers = self.backward(goal)
-        while origin <= ~sets[-1]:
-            if (layer := next(layers, None)) is None:
-                return None
-            nodes.append(layer[0])
-            sets.append(layer[1])
-        first = self.pick(sets.pop() & origin)
-        state, path = dict(first), []
-        for node, earlier in zip(reversed(nodes), reversed(sets), strict=True):
-            if not manager.cube(state) <= earlier:
-                state[node] ^= 1
-                path.append(node)
-        return first, path
 
 
 def _last(states: Bdd, layers: Iterator[Layer]) -> Bdd:

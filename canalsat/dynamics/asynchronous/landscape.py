@@ -17,9 +17,10 @@ from itertools import islice
 from canalsat.dynamics.asynchronous.elimination import Elimination
 from canalsat.dynamics.asynchronous.graph import Graph, conjunction, manager_for
 from canalsat.dynamics.asynchronous.region import Region
+from canalsat.dynamics.asynchronous.retracing import Retracing, Stage
 from canalsat.dynamics.asynchronous.walks import Walker
 from canalsat.dynamics.reduction import Rules
-from canalsat.dynamics.trap_spaces import enclosing, inside, percolate
+from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, readers_of
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.diagram import Diagram
 from canalsat.network.expression import Expression
@@ -46,6 +47,7 @@ class Landscape:
         watched: Iterable[str] | None = None,
         manager: Manager | None = None,
     ) -> None:
+        self._whole = inside(rules, trap)
         self.known = percolate(rules, trap)
         self.rules = inside(rules, self.known)
         valid = (valid or Expression.constant(1)).restrict(self.known)
@@ -69,6 +71,34 @@ class Landscape:
     def small(self) -> Graph:
         """The dynamics of the nodes that elimination keeps."""
         return self.elimination.graph
+
+    def retracing(self, states: Bdd) -> Retracing:
+        """The dynamics of the whole trap space, for a search back from one of this class's sets."""
+        if set(self.manager.support(states)) <= set(self.small.nodes):
+            undone = reversed(self.elimination.undone.items())
+            first = [Stage(None, self.small.rules), *(Stage(*each) for each in undone)]
+        else:
+            first = [Stage(None, self._functions)]
+        return Retracing(self.manager, first + self._percolation_undone)
+
+    @cached_property
+    def _percolation_undone(self) -> list[Stage]:
+        known = {node: state for node, state in self.known.items() if node in self._whole}
+        readers = readers_of(self._whole)
+
+        def built(nodes: Iterable[str]) -> dict[str, Bdd]:
+            present = (node for node in nodes if node not in known)
+            return {node: self.manager.build(self._whole[node].restrict(known)) for node in present}
+
+        stages = [Stage(None, built(node for node in self._whole if node not in self.rules))]
+        while known:
+            node, _ = known.popitem()
+            stages.append(Stage(node, built((node, *readers[node]))))
+        return stages
+
+    def reaching(self, states: Bdd) -> Bdd:
+        """The states of the trap space that lead to the attractors that such a set leads to."""
+        return self.retracing(states).reaching(states)
 
     def lift(self, state: Pattern) -> dict[str, int]:
         """A state that can be reached from any that has the same states of the kept nodes."""
@@ -202,6 +232,14 @@ class Landscape:
             if region.meets(goal):
                 found |= self.kept(region.state)
         return found
+
+    def through(self, state: Pattern) -> Bdd:
+        """Such a set for the one attractor that a state lies in."""
+        own = self.kept(state)
+        if not self.has_few or own <= self.representatives:
+            return own
+        there = Expression.any_of([{node: state[node] for node in self.small.nodes}])
+        return self.meeting(Goal(Expression.constant(1), (there,)))
 
     def others(self, chosen: Bdd) -> Bdd:
         """Such a set for all the attractors that `chosen`, itself such a set, leaves out."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from canalsat.dynamics.asynchronous.graph import Graph, manager_for
+from canalsat.dynamics.asynchronous.graph import manager_for
 from canalsat.dynamics.asynchronous.landscape import Landscape
 from canalsat.dynamics.asynchronous.region import Region
 from canalsat.dynamics.asynchronous.walks import Walker, after
@@ -19,7 +19,7 @@ _AIMED_WALKS = 8
 def route(
     rules: Rules, start: Pattern, landscape: Landscape, ends: Bdd, valid: Bdd | None = None
 ) -> tuple[dict[str, int], list[str]] | None:
-    """A completion of `start`, and a path from it to the lifting of a state of `ends`, if any.
+    """A completion of `start`, and a path from it into `ends`, or to a lifting of it, if any.
 
     `rules` are those that the landscape was made from, with its trap space put in.
     """
@@ -33,17 +33,7 @@ def route(
         first = _random_member(landscape, walker, origin, aim)
         if (path := _aimed(walker, first, aim)) is not None:
             return first, path
-    graph = Graph.of(rules, manager)
-    if (found := graph.route(origin, ends)) is None:
-        return None
-    first, path = found
-    there = after(first, path)
-    aim = {node: state for node, state in landscape.lift(there).items() if node in rules}
-    if (rest := _aimed(walker, there, aim)) is None:
-        if (last := graph.route(manager.cube(there), manager.cube(aim))) is None:
-            raise InternalError("a state cannot reach its own lifting")
-        rest = last[1]
-    return first, path + rest
+    return landscape.retracing(ends).route(origin, ends, list(rules))
 
 
 def _random_member(
