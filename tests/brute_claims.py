@@ -88,7 +88,15 @@ def confirm_attractors(claim, case):
 
 
 def confirm_interventions(claim, case):
-    target = target_of(claim, case)
+    inside = target_of(claim, case)
+    basin = case.basin(lambda state: inside(state | case.holds))
+
+    def target(state):
+        return (
+            {node: state[node] for node in case.free} in basin
+            if claim["temporary"]
+            else inside(state)
+        )
 
     def works(holds):
         start = {node: state for node, state in claim["from"].items() if node not in holds}

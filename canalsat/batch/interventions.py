@@ -69,8 +69,7 @@ def interventions(
     if limit is not None and limit < 0:
         raise InputError(f"--limit: {limit} is no number of interventions. Give 0 or more.")
     query = Query.of(setting.network, to, from_, update=setting.update)
-    if (folder := destination(certificate, query.update, query.target)) and temporary:
-        raise InputError("--certificate: there is none for --temporary. Leave out one of them.")
+    folder = destination(certificate, query.update, query.target)
     candidates = candidates_of(query, among, exclude, only)
     question = Question(query, candidates, temporary, setting.seed)
     result = Interventions(
@@ -108,10 +107,7 @@ def _certified(
 ) -> Interventions:
     found = [each.hold for each in findings_of(problem, ledger, None)["interventions"]]
     size = checkable_size([each.hold for each in problem.candidates], result.searched_up_to)
-    case = partial(
-        interventions_case, question.query, found, result.candidates, size, question.seed
-    )
-    result = certified(result, folder, case, budget)
+    result = certified(result, folder, partial(interventions_case, question, found, size), budget)
     return replace(result, certified_up_to=size) if result.certificate else result
 
 

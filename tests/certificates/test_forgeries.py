@@ -165,6 +165,7 @@ def test_forged_attractors(question, rng):
 def test_forged_interventions(question, rng):
     case, to, start = question
     options = rng.choice([{}, {"max_size": 1}, {"smallest": True}, {"only": "off", "limit": 1}])
+    options["temporary"] = rng.random() < 0.4
     try_forgeries(rng, case, canalsat.interventions, to, from_=start, workers=1, **options)
 
 

@@ -55,7 +55,7 @@ def test_a_list_whose_completeness_is_too_much_to_replay(cli, tmp_path, monkeypa
     written = cli(
         "interventions", "mammalian-cell-cycle", "--to", "Rb=1", "--certificate", tmp_path
     )
-    assert "does not prove that no larger one is missing" in words(written)
+    assert "Beyond that size, completeness is not certified" in words(written)
     outcome = cli("check", tmp_path)
     assert outcome.status == 0 and "No other set of at most 1 of the" in words(outcome)
 
@@ -177,7 +177,6 @@ def test_a_formula_has_a_proof_just_if_it_has_no_solution(rng):
         ("interventions spn --to wild-type --update asynchronous", "asynchronous"),
         ("basin spn --to recurrent:wg_4", "recurrent:wg_4"),
         ("interventions spn --to oscillating:wg_4", "oscillating:wg_4"),
-        ("interventions spn --to wild-type --temporary", "--temporary"),
         ("attractors spn --fixed-points --basins", "--fixed-points"),
     ],
 )

@@ -7,6 +7,7 @@ from canalsat.certificates.circuit import FALSE, TRUE, Cnf, Literal, Run
 from canalsat.certificates.claims.claim import Json
 from canalsat.certificates.documents import Document
 from canalsat.certificates.proofs import require
+from canalsat.network.expression import Builder, Expression
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class StateSet:
         for _, off, on in self.branches:
             counts.append((counts[off] + counts[on]) // 2)
         return counts[self.root]
+
+    def expression(self) -> Expression:
+        builder, sides = Builder(), [0, 1]
+        for test, off, on in self.branches:
+            sides.append(builder.choose(builder.input(self.order[test]), sides[on], sides[off]))
+        return builder.build(sides[self.root])
 
     def differs_from(self, meant: Literal, run: Run) -> Cnf:
         """Unsatisfiable just if these are the first states of the runs that are `meant`.

@@ -3,17 +3,21 @@
 Each listed set has a lemma that it works. Every set that must not work, because it is part of a
 listed one or is small enough to have been listed, is seen to fail from one of a few states. The
 sets are replayed side by side, one in each bit of a number.
+
+A temporary intervention is a lasting one whose goal is the basin of the target without any. That
+basin comes as a diagram, with the lemmas of a certified count.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations, product
 from typing import Self, TypeAlias
 
 from canalsat.certificates.circuit import Circuit, Cnf, Run
+from canalsat.certificates.claims.basin import BasinClaim
 from canalsat.certificates.claims.claim import Claim, Json, Spell, parse_target, target_json
+from canalsat.certificates.claims.counting import StateSet
 from canalsat.certificates.claims.traps import Arrival, TrapHint
 from canalsat.certificates.documents import Document
 from canalsat.certificates.plain import condition, rules_behind, value
@@ -54,7 +58,8 @@ class InterventionsClaim(Claim):
     """Under each of `interventions` every completion of `start` converges, and under no part of it.
 
     Of the `candidates`, which are levels by node, no other set of up to `complete_up_to` holds is
-    like that. It is None where nothing is claimed about other sets.
+    like that. It is None where nothing is claimed about other sets. If they are `temporary`, it is
+    each state of each attractor so reached that converges, once the holds are lifted.
     """
 
     kind = "interventions"
@@ -63,11 +68,13 @@ class InterventionsClaim(Claim):
     interventions: tuple[Pattern, ...]
     candidates: Mapping[str, Sequence[int]]
     complete_up_to: int | None
+    temporary: bool
 
     def to_json(self, spell: Spell) -> Json:
         return {
             "from": dict(self.start),
             "target": target_json(self.target, self.network, spell),
+            "temporary": self.temporary,
             "interventions": list(map(dict, self.interventions)),
             "candidates": {node: list(levels) for node, levels in self.candidates.items()},
             "complete_up_to": self.complete_up_to,
@@ -92,31 +99,24 @@ class InterventionsClaim(Claim):
             interventions=listed,
             candidates={node: sorted(set(levels)) for node, levels in candidates.items()},
             complete_up_to=reader.optional("complete_up_to", int),
+            temporary=reader.required("temporary", bool),
         )
 
-    @cached_property
-    def goal(self) -> Expression:
-        """An attractor that is the target is one of the untreated network."""
-        return condition(self.target, self.coded)
+    def must_fail(self, goal: Expression) -> list[Holds]:
+        """Each proper part of a listed set, and each set that the list would otherwise lack.
 
-    @cached_property
-    def _rules(self) -> dict[str, Expression]:
-        return rules_behind(self.coded, self.goal.inputs)
-
-    @cached_property
-    def relevant(self) -> list[list[tuple[str, int]]]:
-        """The candidates by node. One that cannot affect the target is in no minimal set."""
-        nodes = set(self.network.coding.nodes_of(self._rules))
-        return [[(n, s) for s in levels] for n, levels in self.candidates.items() if n in nodes]
-
-    def must_fail(self) -> list[Holds]:
-        """Each proper part of a listed set, and each set that the list would otherwise lack."""
+        A hold that cannot affect the goal is in no minimal set.
+        """
+        behind = set(self.network.coding.nodes_of(rules_behind(self.coded, goal.inputs)))
+        relevant = [
+            [(n, s) for s in levels] for n, levels in self.candidates.items() if n in behind
+        ]
         listed = [frozenset(holds.items()) for holds in self.interventions]
         failing = {part for holds in listed for part in _parts(holds) if part != holds}
-        sizes = -1 if self.complete_up_to is None else min(self.complete_up_to, len(self.relevant))
+        sizes = -1 if self.complete_up_to is None else min(self.complete_up_to, len(relevant))
         working = set(listed)
         for size in range(sizes + 1):
-            for nodes in combinations(self.relevant, size):
+            for nodes in combinations(relevant, size):
                 failing.update(
                     holds
                     for holds in map(frozenset, product(*nodes))
@@ -125,8 +125,16 @@ class InterventionsClaim(Claim):
         return sorted(failing, key=lambda holds: (len(holds), sorted(holds)))
 
     def confirm(self, evidence: Document, proofs: Proofs) -> Iterator[str]:
-        start, failing = self.network.coding.encode(self.start), self.must_fail()
-        trial = Trial(self, failing)
+        """An attractor that is the target is one of the untreated network."""
+        goal = condition(self.target, self.coded)
+        if self.temporary:
+            basin = StateSet.parse(evidence, evidence.values.get("diagram"))
+            size = basin.count(set(self.coded.free))
+            list(BasinClaim(self.network, self.target, {}, None, size).confirm(evidence, proofs))
+            yield "The diagram's states are just those that converge untreated."
+            goal = basin.expression()
+        start, failing = self.network.coding.encode(self.start), self.must_fail(goal)
+        trial = Trial(self.coded, goal, failing)
         for given in evidence.each("witnesses", dict):
             levels = evidence.full_state(given.get("state"), self.network, "a witness")
             state = self.network.coding.encode(levels)
@@ -144,17 +152,18 @@ class InterventionsClaim(Claim):
             progress.report(f"intervention {number:,} of {len(arrivals):,}", number, len(arrivals))
             trap = TrapHint.parse(evidence, given, self.network)
             arrival = Arrival(trap, evidence.typed(given.get("horizon"), int, "'horizon'"))
-            proofs.lemma(f"works-{number}", self._fails(hold, arrival))
+            proofs.lemma(f"works-{number}", self._fails(hold, goal, arrival))
         if arrivals:
-            yield "Under each listed set, every state ends in the target and stays there."
+            where = "the diagram" if self.temporary else "the target"
+            yield f"Under each listed set, every state ends in {where} and stays there."
 
-    def _fails(self, hold: Pattern, arrival: Arrival) -> Cnf:
+    def _fails(self, hold: Pattern, goal: Expression, arrival: Arrival) -> Cnf:
         circuit, encode = Circuit(), self.network.coding.encode
         network = self.coded.holding({**self.coded.holds, **encode(hold)})
-        nodes = [*self.goal.inputs, *arrival.trap.nodes]
+        nodes = [*goal.inputs, *arrival.trap.nodes]
         start = encode({node: state for node, state in self.start.items() if node not in hold})
-        missed = arrival.is_missed(Run(circuit, network, nodes, start), self.goal)
-        left = arrival.trap.is_left(Run(circuit, network, nodes, {}), self.goal)
+        missed = arrival.is_missed(Run(circuit, network, nodes, start), goal)
+        left = arrival.trap.is_left(Run(circuit, network, nodes, {}), goal)
         return circuit.asserting(circuit.any([missed, left]))
 
 
@@ -165,8 +174,9 @@ def _parts(holds: Holds) -> Iterator[Holds]:
 class Trial:
     """Sets of holds that have yet to be seen to fail. Bit i of each number belongs to set i."""
 
-    def __init__(self, claim: InterventionsClaim, sets: Sequence[Holds]) -> None:
-        self._claim, self._rules = claim, claim._rules
+    def __init__(self, network: Network, goal: Expression, sets: Sequence[Holds]) -> None:
+        self._network, self._goal = network, goal
+        self._rules = rules_behind(network, goal.inputs)
         self._begin(sets)
 
     def _begin(self, sets: Sequence[Holds]) -> None:
@@ -177,9 +187,9 @@ class Trial:
         for place, holds in enumerate(sets):
             for hold in holds:
                 members[hold][place // 8] |= 1 << place % 8
-        self._held = {node: [0, 0] for node in self._claim.coded.free}
+        self._held = {node: [0, 0] for node in self._network.free}
         for (node, level), places in members.items():
-            for bit, on in self._claim.network.coding.encode({node: level}).items():
+            for bit, on in self._network.coding.encode({node: level}).items():
                 self._held[bit][on] |= int.from_bytes(places, "little")
 
     @property
@@ -194,7 +204,7 @@ class Trial:
     def refute(self, witness: Witness) -> None:
         """Strike off the sets under which it cycles through a state outside the target."""
         ones, rules = (1 << len(self._sets)) - 1, self._rules
-        always = {node: ones * on for node, on in self._claim.coded.holds.items()}
+        always = {node: ones * on for node, on in self._network.holds.items()}
 
         def holding(rows: Mapping[str, int]) -> dict[str, int]:
             return {n: rows[n] & ~self._held[n][0] | self._held[n][1] for n in rules} | always
@@ -207,7 +217,7 @@ class Trial:
             rows = step(rows)
         first, outside, refuted = rows, 0, 0
         for _ in range(witness.steps):
-            outside |= ones ^ value(self._claim.goal, rows, ones)
+            outside |= ones ^ value(self._goal, rows, ones)
             rows, changed = step(rows), 0
             for node in rules:
                 changed |= rows[node] ^ first[node]

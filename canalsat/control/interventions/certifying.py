@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
+from canalsat.certificates.claims.basin import basin_evidence
 from canalsat.certificates.claims.claim import Case
 from canalsat.certificates.claims.interventions import (
     InterventionsClaim,
@@ -12,9 +13,11 @@ from canalsat.certificates.claims.interventions import (
     interventions_evidence,
 )
 from canalsat.certificates.claims.traps import Arrival
+from canalsat.certificates.plain import condition
 from canalsat.control.interventions.families import Hold
+from canalsat.control.interventions.question import Question
 from canalsat.dynamics.query import Query, stated
-from canalsat.dynamics.synchronous.hints import arrival_of
+from canalsat.dynamics.synchronous.hints import arrival_of, basin_hints
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.engines import progress
 from canalsat.network.errors import InternalError
@@ -46,26 +49,30 @@ def _by_node(candidates: Iterable[Hold]) -> dict[str, list[int]]:
     return levels
 
 
-def interventions_case(
-    query: Query, found: Sequence[Pattern], candidates: Sequence[Hold], size: int, seed: int
-) -> Case:
+def interventions_case(question: Question, found: Sequence[Pattern], size: int) -> Case:
     """These sets are minimal interventions, and all that there are of up to `size` holds."""
-    claim = InterventionsClaim(*stated(query), tuple(found), _by_node(candidates), size)
-    witnesses = list(_witnesses(query, claim, seed))
+    query, seed, untreated = question.query, question.seed, {}
+    candidates = _by_node(candidate.hold for candidate in question.candidates)
+    claim = InterventionsClaim(*stated(query), tuple(found), candidates, size, question.temporary)
+    goal = condition(claim.target, claim.coded)
+    if question.temporary:
+        steps, basin = basin_hints(replace(query, start={}))
+        untreated, goal = basin_evidence(steps, basin), basin.expression()
+    query = replace(query, target=Target("", expression=goal))
+    witnesses = list(_witnesses(query, Trial(claim.coded, goal, claim.must_fail(goal)), seed))
     arrivals = []
     for done, holds in enumerate(found):
         progress.report(f"traps: {done:,} of {len(found):,} interventions", done, len(found))
         arrivals.append(_arrival(_holding(query, holds), seed))
-    return claim, interventions_evidence(claim.network, arrivals, witnesses)
+    return claim, untreated | interventions_evidence(claim.network, arrivals, witnesses)
 
 
 def _holding(query: Query, holds: Pattern) -> Query:
-    """The same question under more holds. An attractor that is the target stays the same one."""
+    """The same question under more holds."""
     bits = query.network.coding.encode(holds)
     return replace(
         query,
         network=query.network.holding({**query.network.holds, **bits}),
-        target=Target("", expression=query.goal.always),
         start={node: state for node, state in query.start.items() if node not in bits},
     )
 
@@ -77,9 +84,8 @@ def _arrival(query: Query, seed: int) -> Arrival:
     return arrival_of(prover)
 
 
-def _witnesses(query: Query, claim: InterventionsClaim, seed: int) -> Iterator[Witness]:
+def _witnesses(query: Query, trial: Trial, seed: int) -> Iterator[Witness]:
     """A state that fails under one set usually fails under most of the others."""
-    trial = Trial(claim, claim.must_fail())
     while (holds := trial.first) is not None:
         progress.report(f"witnesses: {trial.remaining:,} sets to refute")
         held = _holding(query, dict(holds))

@@ -45,16 +45,22 @@ def slowest_state(prover: Prover, target: Expression, start: Pattern, steps: int
 
 
 def basin_case(query: Query, count: int) -> Case:
+    return BasinClaim(*stated(query), query.within, count), basin_evidence(
+        *basin_hints(query, count)
+    )
+
+
+def basin_hints(query: Query, count: int | None = None) -> tuple[range, StateSet]:
     """A basin of all states or none may have been counted without a BDD, and needs none."""
     network, target = query.network, query.goal.always
-    manager = Manager(small=True)
-    states = manager.true if count else manager.false
-    if 0 < count < query.space:
+    if count in (0, query.space):
+        manager = Manager(small=True)
+        states = manager.true if count else manager.false
+    else:
         manager, states = basin_bdd(network.updates, target, query.start, query.within)
     steps = decisive_steps(automata(upstream(network.updates, target.inputs)), target, math.inf)
     assert steps
-    diagram = _state_set(manager, states & manager.build(network.valid.restrict(query.start)))
-    return BasinClaim(*stated(query), query.within, count), basin_evidence(steps, diagram)
+    return steps, _state_set(manager, states & manager.build(network.valid.restrict(query.start)))
 
 
 def _state_set(manager: Manager, states: Bdd) -> StateSet:

@@ -251,7 +251,7 @@ def certified(result: Interventions) -> list[str]:
     each = "that each of them works and is minimal, and " * bool(result.count)
     scope = [f"It proves {each}that there is {missing}."]
     if size < result.searched_up_to:
-        scope.append("It does not prove that no larger one is missing: such sets are too many.")
+        scope.append("Beyond that size, completeness is not certified: the sets are too many.")
     return scope
 
 

@@ -33,7 +33,7 @@ def describe(audit: Audit) -> Page:
         f"Claim: in the network of {MODEL} ({plural(len(network.nodes), 'node')}), with all nodes "
         f"updated at once, {words}"
     )
-    if listed := [f"{key + ':':<10} {text}" for key, text in lines.items() if text]:
+    if listed := [f"{key + ':':<11} {text}" for key, text in lines.items() if text]:
         page.append(Verbatim("\n".join(listed)))
     if audit.passed:
         heading = "Checked, without a solver:" if audit.valid else "These parts did check:"
@@ -92,24 +92,31 @@ def _(claim: AttractorsClaim) -> tuple[str, dict[str, str]]:
 def _(claim: InterventionsClaim) -> tuple[str, dict[str, str]]:
     count, size = len(claim.interventions), claim.complete_up_to
     which = "state that fits the pattern" if claim.start else "state"
-    makes = f"makes every {which} converge to the target"
-    words = "no set of holds is listed."
-    if count:
-        sets = "the set" if count == 1 else f"each of the {count:,} sets"
-        words = f"{sets} of lasting holds below {makes}, and no smaller part of it does."
-    lines = {str(n): spelling.states(s) or "no holds" for n, s in enumerate(claim.interventions, 1)}
+    works = f"makes every {which} converge to the target"
+    if claim.temporary:
+        works = f"takes every {which} to an attractor all of whose states converge to the target "
+        works += "once the holds are lifted"
+    sets = "the set" if count == 1 else f"each of the {count:,} sets"
+    words = f"{sets} of holds below {works}, and no smaller part of it does."
     if size is None:
-        return f"{words} It is not claimed that the list is complete.", _question(claim) | lines
-    sets = f"set of at most {size:,} of the candidates"
-    words = (
-        f"{words} No other {sets} is like that." if count else f"no {sets}, held for good, {makes}."
-    )
+        words = words if count else "no set of holds is listed."
+        words += " It is not claimed that the list is complete."
+    else:
+        sets = f"set of at most {size:,} of the candidate holds"
+        words = f"{words} No other {sets} is like that." if count else f"no {sets} {works}."
+        words += " Nothing is claimed about other sets."
+    if claim.start:
+        words += " A hold overrides the pattern."
+    if claim.target.attractor_of is not None:
+        words += " The target is an attractor of the untreated network."
     candidates = " ".join(
         f"{spelling.name(node)}={'/'.join(map(str, levels))}"
         for node, levels in claim.candidates.items()
     )
-    lines = {"candidates": candidates or "none"} | lines
-    return f"{words} Nothing is claimed about other sets.", _question(claim) | lines
+    lines = _question(claim) | {"candidates": "" if size is None else candidates or "none"}
+    for number, holds in enumerate(claim.interventions, 1):
+        lines[str(number)] = spelling.states(holds) or "no holds"
+    return words, lines
 
 
 def _whole(count: int) -> str:
