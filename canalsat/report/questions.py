@@ -1,5 +1,6 @@
 """The questions of a report. Each is put to an analysis, and later ones build on earlier ones."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -36,6 +37,7 @@ _LISTED_SCHEMATA = 20
 _GRIDS = 12
 _MOST_STIMULI = 12
 _TIMED_PATTERNS = 4
+_SHORTEST_TURN = 0.5
 _NOISE = (0.02, 0.05, 0.1, 0.15, 0.25, 0.5, 0.75, 0.9, 0.98)
 
 
@@ -164,7 +166,12 @@ class Questions:
         return larger if isinstance(larger.result, Interventions) and larger.result.count else few
 
     def mutants(self, budget: Budget) -> Answer:
-        return self._follow(scan, budget, to=self.to, from_=self.from_)
+        """Each gets an equal turn, so that a hard one early in the list starves no other."""
+        tasks = 1 + sum(self.network.coding.top(node) + 1 for node in self.network.nodes)
+        turn = min(max(budget.seconds_left * (os.cpu_count() or 1) / tasks, _SHORTEST_TURN), 60)
+        answer = self._follow(scan, budget, to=self.to, from_=self.from_, task_timeout=turn)
+        options = {name: value for name, value in answer.options.items() if name != "task_timeout"}
+        return replace(answer, options=options)
 
     def timing(self, budget: Budget) -> Answer | None:
         """Whether the initial pattern and the smallest MCs converge when nodes update apart."""

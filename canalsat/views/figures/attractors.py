@@ -9,8 +9,8 @@ from canalsat.dynamics.attractors import Landscape
 from canalsat.dynamics.fates import AsynchronousAttractor, Attractor, Profile
 from canalsat.network.model import Network
 from canalsat.network.roles import keeps_its_state, read_outs
-from canalsat.views.dynamics.fates import WORDS, telling, varying
-from canalsat.views.figures.parts.cells import UNKNOWN, Cell, draw_key, known
+from canalsat.views.dynamics.fates import WORDS, in_state, telling, varying
+from canalsat.views.figures.parts.cells import UNKNOWN, cells_in, draw_key
 from canalsat.views.figures.parts.charts import Share, draw_shares
 from canalsat.views.figures.parts.labels import attractor_labels
 from canalsat.views.figures.parts.sheet import Sheet, label, subject, widest
@@ -55,9 +55,11 @@ def _attractors(sheet: Sheet, result: Landscape, shown: Sequence[Attractor]) -> 
     groups = [] if grid_of(network) else _columns(sheet, network, shown, inputs, each_state)
     nodes = [node for group in groups for node in group]
     one_matrix = not grid_of(network) and not is_tall(nodes) and len(nodes) <= _MOST_COLUMNS
-    words = attractor_labels(shown, read_outs(network), inputs if one_matrix else ())
+    words = attractor_labels(network, shown, read_outs(network), inputs if one_matrix else ())
     titles = [_title(*each) for each in zip(words, shown, range(1, len(shown) + 1), strict=True)]
-    blocks = [_rows(title, each, each_state) for title, each in zip(titles, shown, strict=True)]
+    blocks = [
+        _rows(network, title, each, each_state) for title, each in zip(titles, shown, strict=True)
+    ]
     rows = [row for block in blocks for row in block]
     if one_matrix:
         heights = draw_matrix(sheet, 0, groups, rows)
@@ -97,17 +99,15 @@ def _title(words: str, attractor: Attractor, number: int) -> str:
     return f"{text} #{number}".lstrip()
 
 
-def _rows(title: str, attractor: Attractor, each_state: bool) -> list[Configuration]:
+def _rows(
+    network: Network, title: str, attractor: Attractor, each_state: bool
+) -> list[Configuration]:
     if not (each_state and attractor.states[1:]):
-        return [Configuration(title, _cells(attractor.profile))]
+        return [Configuration(title, cells_in(network, attractor.profile))]
     return [
-        Configuration(f"step {step}" if step else title, _cells(state))
+        Configuration(f"step {step}" if step else title, cells_in(network, state))
         for step, state in enumerate(attractor.states)
     ]
-
-
-def _cells(profile: Profile) -> dict[str, Cell]:
-    return {n: Cell("cycling") if state is None else known(state) for n, state in profile.items()}
 
 
 def _columns(
@@ -123,8 +123,9 @@ def _columns(
     if profiles and (each_state or not moving):
         moving |= {node for node, state in profiles[0].items() if state is None}
     nodes = [node for node in network.free if node in moving] or list(network.free)
+    still = [node for node in network.free if node not in moving]
     for state, word in WORDS.items() if moving else ():
-        if alike := [label(n) for n, s in profiles[0].items() if s == state and n not in moving]:
+        if alike := list(map(label, in_state(network, profiles[0], still, state))):
             sheet.note(f"{capital(word)} throughout: {listing(alike, _NAMED_IN_A_NOTE)}.")
     outputs = set(read_outs(network))
     if len(nodes) > _COLUMNS and profiles[1:]:

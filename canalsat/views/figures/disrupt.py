@@ -45,7 +45,9 @@ def _curves(result: Disruption) -> Iterator[Curve]:
     shown = list(named)[: MOST_CURVES - (len(named) > MOST_CURVES)]
     levels = sorted(result.results, key=lambda level: level.noise)
     ends = {outcome.number: outcome.attractor for level in levels for outcome in level.outcomes}
-    words = attractor_labels([ends[number] for number in shown], read_outs(result.network))
+    words = attractor_labels(
+        result.network, [ends[number] for number in shown], read_outs(result.network)
+    )
     curves: dict[tuple[int, ...], str] = {
         (n,): w if w and words.count(w) == 1 else f"{label(named[n])} ({w})".removesuffix(" ()")
         for n, w in zip(shown, words, strict=True)

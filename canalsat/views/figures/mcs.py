@@ -35,7 +35,7 @@ def draw(result: MinimalConfigurations) -> Figure:
     rows = [
         Configuration(
             enputs(schema.enputs, network) + f", {plural(schema.size, 'MC')}" * bool(result.beta),
-            cells_of(schema),
+            cells_of(network, schema),
         )
         for schema in shown
     ]

@@ -2,8 +2,9 @@
 
 from matplotlib.figure import Figure
 
+from canalsat.network.model import Network
 from canalsat.threshold.modules import Module, Modules
-from canalsat.views.figures.parts.cells import held, known
+from canalsat.views.figures.parts.cells import cells_in, held
 from canalsat.views.figures.parts.sheet import Sheet, label, subject
 from canalsat.views.figures.parts.states import Configuration, capacity, draw_states
 
@@ -20,15 +21,17 @@ def draw(result: Modules) -> Figure:
             f"Of {len(result.modules):,} modules, the first {len(shown)} are drawn: fewest seeds "
             "first, then largest first."
         )
-    draw_states(sheet, 0, result.network, [_row(module) for module in shown], "not settled")
+    draw_states(
+        sheet, 0, result.network, [_row(result.network, module) for module in shown], "not settled"
+    )
     return sheet.finish(f"Pathway modules of {subject(result)}", result)
 
 
-def _row(module: Module) -> Configuration:
+def _row(network: Network, module: Module) -> Configuration:
     seeds, *others = module.seeds
     title = ", ".join(f"{label(node)}={state}" for node, state in seeds.items())
-    cells = {node: known(state) for node, state in module.states.items()}
+    cells = cells_in(network, module.states)
     return Configuration(
         title + f" (or {len(others):,} more)" * bool(others),
-        cells | {node: held(state) for node, state in seeds.items()},
+        cells | {node: held(state, network.coding.top(node)) for node, state in seeds.items()},
     )

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from canalsat.dynamics.fates import Profile
 from canalsat.dynamics.phenotypes.analysis import Phenotypes
 from canalsat.dynamics.phenotypes.shares import Phenotype
+from canalsat.network.model import Network
 from canalsat.network.result import SYNCHRONOUS
 from canalsat.views.dynamics.phenotypes import letter
-from canalsat.views.figures.parts.cells import UNKNOWN, Cell, draw_cell, draw_key, known
+from canalsat.views.figures.parts.cells import UNKNOWN, Cell, cells_in, draw_cell, draw_key
 from canalsat.views.figures.parts.sheet import (
     BLUE,
     GREY,
@@ -44,18 +45,20 @@ def draw(result: Phenotypes) -> Figure:
 def _meaning(result: Phenotypes) -> str:
     if result.update != SYNCHRONOUS:
         return (
-            "Asynchronous update. Dark: the share of initial states that are certain to end in a "
-            "phenotype. Light: those that can."
+            "Dark: the share of initial states that are certain to end in a phenotype. "
+            "Light: those that can."
         )
     estimated = "" if result.exact else " A number with ~ is an estimate from random states."
-    return f"Synchronous update. A bar is the share of initial states that end there.{estimated}"
+    return f"A bar is the share of initial states that end there.{estimated}"
 
 
 def _phenotypes(sheet: Sheet, result: Phenotypes) -> list[Cell]:
     shown = result.phenotypes[:_MOST_PHENOTYPES]
     if rarer := len(result.phenotypes) - len(shown):
         sheet.note(f"Not drawn: {plural(rarer, 'rarer phenotype')}.")
-    cells, left, top = _grid(sheet, 0, result.markers, [each.markers for each in shown])
+    cells, left, top = _grid(
+        sheet, result.network, 0, result.markers, [each.markers for each in shown]
+    )
     for row, phenotype in enumerate(shown):
         y = top + row * _PITCH
         sheet.text(-_PITCH, y, letter(row), "right", bold=True)
@@ -71,7 +74,9 @@ def _environments(sheet: Sheet, result: Phenotypes) -> list[Cell]:
     if len(columns) < len(result.phenotypes):
         sheet.note(f"The environments show the first {len(columns)} phenotypes.")
     inputs = [node for node in result.by if any(node in each.inputs for each in shown)]
-    cells, left, top = _grid(sheet, sheet.bottom + 18, inputs, [each.inputs for each in shown])
+    cells, left, top = _grid(
+        sheet, result.network, sheet.bottom + 18, inputs, [each.inputs for each in shown]
+    )
     for column, phenotype in enumerate(columns):
         x = left + column * (_NARROW_BAR + 6)
         sheet.text(x + _NARROW_BAR / 2, top - _PITCH, letter(column), "center", bold=True)
@@ -85,7 +90,7 @@ def _environments(sheet: Sheet, result: Phenotypes) -> list[Cell]:
 
 
 def _grid(
-    sheet: Sheet, top: float, nodes: Sequence[str], rows: Sequence[Profile]
+    sheet: Sheet, network: Network, top: float, nodes: Sequence[str], rows: Sequence[Profile]
 ) -> tuple[list[Cell], float, float]:
     """A row of cells for each profile. Returns them, where they end, and the first row's height."""
     if len(nodes) > _MOST_NODES:
@@ -95,9 +100,7 @@ def _grid(
     for column, node in enumerate(nodes):
         sheet.text(column * _PITCH, top - 9, label(node), upright=True)
         for row, profile in enumerate(rows):
-            state = profile.get(node)
-            cell = Cell("cycling") if state is None else known(state)
-            cells.append(cell if node in profile else UNKNOWN)
+            cells.append(cells_in(network, profile).get(node, UNKNOWN))
             draw_cell(sheet, column * _PITCH, top + row * _PITCH, cells[-1])
     return cells, len(nodes) * _PITCH, top
 

@@ -1,9 +1,15 @@
 """Enput power: on the model's grid, or else as a ranking."""
 
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
 from matplotlib.figure import Figure
 
+from canalsat.control.configurations.enputs import enputs_of
 from canalsat.control.power import Power
 from canalsat.micro.schema import Schema
+from canalsat.network.levels.coding import ends
 from canalsat.network.model import Grid
 from canalsat.views.canalization.schemata import condition
 from canalsat.views.figures.mcs import note_selection
@@ -28,12 +34,20 @@ _MOST_GROUPS = 6
 _SIDES = (("on", 1), ("off", 0))
 
 
+class _Row(NamedTuple):
+    """`shares` are by column: a range of levels stands under "off" if it includes 0."""
+
+    node: str
+    name: str
+    shares: Mapping[int, Fraction | None]
+
+
 def draw(result: Power) -> Figure:
     sheet = Sheet()
     if not any(result.power.values()):
         sheet.text(0, 0, "No enput has any power." if result.exact else "No power was computed.")
     else:
-        if grid := grid_of(result.network):
+        if not result.network.levels and (grid := grid_of(result.network)):
             _on_grid(sheet, result, grid)
         else:
             _ranked(sheet, result)
@@ -67,27 +81,39 @@ def _on_grid(sheet: Sheet, result: Power, grid: Grid) -> None:
         sheet.note("Held nodes are left blank.")
 
 
+def _rows(result: Power) -> list[_Row]:
+    """A row for a Boolean node, and one for each enput of a multi-valued node. The best first."""
+    rows: list[_Row] = []
+    for node in result.network.free:
+        if node in result.network.levels:
+            for state in enputs_of(node, result.network.coding):
+                share = result.power.get((node, state))
+                rows.append(_Row(node, f"{label(node)}={state}", {int(ends(state).low > 0): share}))
+        else:
+            rows.append(_Row(node, label(node), {s: result.power.get((node, s)) for s in (0, 1)}))
+    powerful = (row for row in rows if any(row.shares.values()))
+    return sorted(powerful, key=lambda row: -max(filter(None, row.shares.values())))
+
+
 def _ranked(sheet: Sheet, result: Power) -> None:
-    free = result.network.free
-    best = {node: max(result.power.get((node, state), 0) for state in (0, 1)) for node in free}
-    ranked = sorted(filter(best.get, free), key=lambda node: -best[node])
-    columns = max(2, int(PAGE_WIDTH // (widest(map(label, ranked)) + 2 * PITCH + 25)))
+    ranked, free = _rows(result), result.network.free
+    columns = max(2, int(PAGE_WIDTH // (widest(row.name for row in ranked) + 2 * PITCH + 25)))
     shown = ranked[: columns * _RANKED_IN_A_COLUMN]
     left = 0.0
     for band in bands(shown, _RANKED_IN_A_COLUMN):
-        left += widest(map(label, band)) + 5
-        for column, (word, state) in enumerate(_SIDES):
-            x = left + (column + 0.5) * PITCH
-            sheet.text(x, 0, word, "center", colour=GREY)
-            for row, node in enumerate(band):
-                draw_bubble(sheet, x, (row + 0.9) * PITCH, result.power.get((node, state)))
-        for row, node in enumerate(band):
-            sheet.text(left - 5, (row + 0.9) * PITCH, label(node), "right")
+        left += widest(row.name for row in band) + 5
+        for word, state in _SIDES:
+            sheet.text(left + (1.5 - state) * PITCH, 0, word, "center", colour=GREY)
+        for place, row in enumerate(band):
+            sheet.text(left - 5, y := (place + 0.9) * PITCH, row.name, "right")
+            for state, share in row.shares.items():
+                draw_bubble(sheet, left + (1.5 - state) * PITCH, y, share)
         left += 2 * PITCH + 20
-    if len(shown) == len(ranked) < len(free) and result.exact:
-        sheet.note(f"Left out: {plural(len(free) - len(shown), 'node')} without any power.")
-    elif len(shown) < len(free):
-        sheet.note(f"Of {plural(len(free), 'node')}, the {len(shown)} most powerful are drawn.")
+    drawn = len({row.node for row in shown})
+    if len(shown) == len(ranked) and drawn < len(free) and result.exact:
+        sheet.note(f"Left out: {plural(len(free) - drawn, 'node')} without any power.")
+    elif len(shown) < len(ranked) or drawn < len(free):
+        sheet.note(f"Of {plural(len(free), 'node')}, the {drawn} most powerful are drawn.")
 
 
 def _groups(sheet: Sheet, result: Power) -> None:

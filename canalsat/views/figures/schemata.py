@@ -55,12 +55,16 @@ def _grids(result: Schemata) -> Figure:
         for fact in _facts(node):
             sheet.text(x, y := y + 11, fact, size=7, colour=GREY)
         if tall:
-            _inputs_down(sheet, x, y + 10, node)
+            _inputs_down(sheet, result.network, x, y + 10, node)
         else:
-            _inputs_across(sheet, x, y + 10 + names - widest(map(label, node.inputs)), node)
+            _inputs_across(
+                sheet, result.network, x, y + 10 + names - widest(map(label, node.inputs)), node
+            )
     if len(result.nodes) > MOST_GRIDS:
         sheet.note(f"Of {len(result.nodes):,} rules, the first {MOST_GRIDS} are drawn.")
-    drawn = ((node, cells_of(s)) for node in nodes for side in _sides(node) for s in side)
+    drawn = (
+        (node, cells_of(result.network, s)) for node in nodes for side in _sides(node) for s in side
+    )
     draw_key(
         sheet, (cells.get(x, UNKNOWN) for node, cells in drawn for x in node.inputs), "wildcard"
     )
@@ -99,20 +103,22 @@ def _sides(node: Canalization) -> list[list[Schema]]:
     return [sorted(side, key=lambda schema: schema.enputs)[:_MOST_SCHEMATA] for side in sides]
 
 
-def _inputs_across(sheet: Sheet, x: float, top: float, node: Canalization) -> None:
+def _inputs_across(
+    sheet: Sheet, network: Network, x: float, top: float, node: Canalization
+) -> None:
     left = x + _INDENT
     y = column_heads(sheet, left, top, node.inputs)
     for word, side in zip(_TRANSITIONS, _sides(node), strict=True):
         if side:
             sheet.line([(x, y), (left + node.k * PITCH, y)])
             sheet.text(x, y + 2 + PITCH / 2, word)
-            for (row, cells), (column, name) in _places(side, node):
+            for (row, cells), (column, name) in _places(network, side, node):
                 at = left + (column + 0.5) * PITCH, y + 2 + (row + 0.5) * PITCH
                 draw_cell(sheet, *at, cells.get(name, UNKNOWN))
             y += len(side) * PITCH + 4
 
 
-def _inputs_down(sheet: Sheet, left: float, y: float, node: Canalization) -> None:
+def _inputs_down(sheet: Sheet, network: Network, left: float, y: float, node: Canalization) -> None:
     x, top = left + widest(map(label, node.inputs)) + 4, y + _INDENT
     for row, name in enumerate(node.inputs):
         sheet.text(x - 4, top + (row + 0.5) * PITCH, label(name), "right")
@@ -120,16 +126,16 @@ def _inputs_down(sheet: Sheet, left: float, y: float, node: Canalization) -> Non
         if side:
             sheet.line([(x, y), (x, top + node.k * PITCH)])
             sheet.text(x + 2 + PITCH / 2, top - 3, word, upright=True)
-            for (column, cells), (row, name) in _places(side, node):
+            for (column, cells), (row, name) in _places(network, side, node):
                 at = x + 2 + (column + 0.5) * PITCH, top + (row + 0.5) * PITCH
                 draw_cell(sheet, *at, cells.get(name, UNKNOWN))
             x += len(side) * PITCH + 4
 
 
 def _places(
-    side: Sequence[Schema], node: Canalization
+    network: Network, side: Sequence[Schema], node: Canalization
 ) -> Iterator[tuple[tuple[int, dict[str, Cell]], tuple[int, str]]]:
-    return product(enumerate(map(cells_of, side)), enumerate(node.inputs))
+    return product(enumerate(cells_of(network, schema) for schema in side), enumerate(node.inputs))
 
 
 class _Box(NamedTuple):

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from canalsat.threshold.unfolding import Unfolding
-from canalsat.views.figures.parts.cells import known
+from canalsat.views.figures.parts.cells import cells_in
 from canalsat.views.figures.parts.sheet import Sheet, subject
 from canalsat.views.figures.parts.states import Configuration, capacity, draw_states
 
@@ -17,10 +17,7 @@ def draw(result: Unfolding) -> Figure:
         sheet.note(f"Steps {room // 2} to {steps[room // 2] - 1:,} are left out.")
     if result.repeats is not None:
         sheet.note(f"Step {count:,} repeats step {result.repeats:,}.")
-    rows = [
-        Configuration(f"step {t:,}", {n: known(state) for n, state in result.steps[t].items()})
-        for t in steps
-    ]
+    rows = [Configuration(f"step {t:,}", cells_in(result.network, result.steps[t])) for t in steps]
     # In the order in which they become known, the nodes show how far the pattern has spread.
     nodes = dict.fromkeys((*(node for step in result.steps for node in step), *result.network.free))
     free = [node for node in nodes if node not in result.network.holds]

@@ -36,7 +36,7 @@ from canalsat.views.reporting.phrases import MOST_NAMES, series, states, target_
 from canalsat.views.reporting.sections import TOPICS, finding_of, page_of
 from canalsat.views.words import listing, plural
 
-_ANALYSIS_SHARE = 0.8
+_ANALYSIS_SHARE = 0.85
 """Of the time. The rest is for the figures."""
 _LONGEST_DRAWING = 20
 _WARNINGS = 3

@@ -34,12 +34,13 @@ def mcs(study: Study, result: MinimalConfigurations) -> Iterator[str]:
             others = plural(more, "other set of states does", "other sets of states do")
             yield f"{'At least ' * (not result.complete)}{others} too."
     else:
-        found = "" if result.complete else " that was found"
-        which = f" (one of {count(result.sizes[least])})" * (result.sizes[least] > 1)
-        yield (
-            f"The smallest set of initial states{found} that guarantees {target} has {least} "
-            f"nodes{which}: {states(study.network, smallest[0], _LONGEST_MC)}."
-        )
+        sets, nodes = result.sizes[least], states(study.network, smallest[0], _LONGEST_MC)
+        if result.complete:
+            yield f"To guarantee {target}, {least} nodes must be set at the start."
+            yield f"{f'One of {count(sets)} ways' if sets > 1 else 'The only way'} is {nodes}."
+        else:
+            yield f"Setting {least} nodes at the start guarantees {target}: {nodes}."
+            yield "Fewer may do."
 
 
 def _settles(study: Study) -> str:
@@ -82,7 +83,11 @@ def _holds(study: Study, holds: Iterable[tuple[str, int]], last: str) -> str:
     parts = [f"{verb} {series(nodes, last)}{end}" for (verb, end), nodes in groups.items()]
     if last == "or" and parts[1:]:
         return ", or ".join(parts) + ","
-    return " and ".join(parts)
+    return (
+        ", and ".join(parts) + ","
+        if any(" and " in part for part in parts) and parts[1:]
+        else " and ".join(parts)
+    )
 
 
 def _sets(study: Study, sets: Sequence[Pattern]) -> str:
@@ -115,7 +120,7 @@ def interventions(study: Study, result: Interventions) -> Iterator[str]:
 
 
 def mutants(study: Study, result: Scan) -> Iterator[str]:
-    """Only what the bounds prove. A mutant of the target's own nodes answers another question."""
+    """What the bounds prove, then estimates. Mutants of the target's own nodes are left aside."""
     least, most = result.unmutated.bounds
     comparable = [m for m in result.mutants if result.whole_target or not m.in_target]
     lost = [m for m in comparable if least and not m.upper]
@@ -126,15 +131,33 @@ def mutants(study: Study, result: Scan) -> Iterator[str]:
     changes += [_furthest(study, more, "raises")] if more else []
     if arrested := [m for m in comparable if m.arrested]:
         changes.append(f"{_some(study, arrested)} can arrest the cycle.")
+    changes += _estimated(study, result.unmutated, comparable)
     if not changes:
         return
     share = percent(least) if least == most else f"{percent(least)} to {percent(most)}"
+    if least < most and result.unmutated.estimate:
+        share = f"an estimated {percent(result.unmutated.estimate.share)}"
     cells = f"cells that start {start_of(study)}" if result.start else "all initial states"
     verb = "settle" if result.update == SYNCHRONOUS else "are sure to settle"
     yield f"Unmutated, {share} of {cells} {verb} in {target_of(study)}."
     yield from changes
     if open_ := sum(not m.exact for m in comparable):
         yield f"There may be more: of {len(comparable):,} mutants, {open_:,} are not fully counted."
+
+
+def _estimated(study: Study, unmutated: Mutant, comparable: Sequence[Mutant]) -> list[str]:
+    """The largest falls among the mutants that were only sampled."""
+    floor = unmutated.estimate.interval[0] if unmutated.estimate else unmutated.bounds[0]
+    shares = {
+        m: m.estimate.share
+        for m in comparable
+        if m.estimate and not m.exact and m.estimate.interval[1] < floor
+    }
+    parts = [
+        f"{percent(shares[m])} by {_holds(study, [(m.node or '', m.state or 0)], 'or')}"
+        for m in sorted(shares, key=shares.__getitem__)[:_MOST_RANKED]
+    ]
+    return [f"Estimated, not proved: the share falls to {series(parts)}."] * bool(parts)
 
 
 def _some(study: Study, chosen: Sequence[Mutant]) -> str:

@@ -101,10 +101,10 @@ def verify(study: Study, result: Verdict) -> Iterator[str]:
 
 
 def modules(study: Study, result: Modules) -> Iterator[str]:
-    """The one held state that reaches furthest."""
-    if not result.modules:
+    """The held state that reaches furthest, unless it is a marker's."""
+    first = next((m for m in result.modules if m.seeds[0].keys().isdisjoint(study.markers)), None)
+    if first is None:
         return
-    first = result.modules[0]
     settled = {n: s for n, s in first.states.items() if n not in first.seeds[0]}
     marked = {node: settled[node] for node in study.markers if node in settled}
     if settled:

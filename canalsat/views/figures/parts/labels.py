@@ -3,7 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from canalsat.dynamics.fates import Attractor, Profile
-from canalsat.views.dynamics.fates import WORDS, telling, varying
+from canalsat.network.model import Network
+from canalsat.views.dynamics.fates import WORDS, in_state, telling, varying
 from canalsat.views.figures.parts.sheet import label
 from canalsat.views.words import listing
 
@@ -11,7 +12,10 @@ _MOST_NODES = 4
 
 
 def attractor_labels(
-    attractors: Sequence[Attractor], markers: Collection[str], beside: Sequence[str] = ()
+    network: Network,
+    attractors: Sequence[Attractor],
+    markers: Collection[str],
+    beside: Sequence[str] = (),
 ) -> list[str]:
     """The name, or else the `markers` that vary, and further nodes where those leave two alike.
 
@@ -27,16 +31,16 @@ def attractor_labels(
         lone = each.name is None and nameless == 1 and not marks
         alike = [a.profile for a in attractors if a.profile and (lone or kind(a) == kind(each))]
         nodes = [*(() if each.name else marks), *telling(alike, markers)]
-        return ": ".join(filter(None, (label(each.name or ""), _words(each.profile, nodes))))
+        return ": ".join(
+            filter(None, (label(each.name or ""), _words(network, each.profile, nodes)))
+        )
 
     return [text(attractor) for attractor in attractors]
 
 
-def _words(profile: Profile, nodes: Sequence[str]) -> str:
+def _words(network: Network, profile: Profile, nodes: Sequence[str]) -> str:
     """Those that are on or cycling. If none is, those that are off."""
-    groups = {
-        state: [label(node) for node in nodes if node in profile and profile[node] == state]
-        for state in WORDS
-    }
+    known = [node for node in nodes if node in profile]
+    groups = {state: list(map(label, in_state(network, profile, known, state))) for state in WORDS}
     active = [state for state in WORDS if state != 0 and groups[state]] or [0] * bool(groups[0])
     return "; ".join(f"{listing(groups[state], _MOST_NODES)} {WORDS[state]}" for state in active)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from canalsat.network.model import Grid, Network
 from canalsat.views.figures.parts.cells import PITCH, UNKNOWN, Cell, draw_cell, draw_key, held
@@ -19,6 +19,7 @@ from canalsat.views.figures.parts.sheet import (
 )
 from canalsat.views.words import listing, plural
 
+T = TypeVar("T")
 MOST_ROWS = 32
 _MOST_PANELS = 24
 _BAND = 56
@@ -56,7 +57,7 @@ def column_heads(
     return bottom + 3
 
 
-def bands(nodes: Sequence[str], most: int = _BAND) -> list[Sequence[str]]:
+def bands(nodes: Sequence[T], most: int = _BAND) -> list[Sequence[T]]:
     """The nodes in as few lines of equal length as will fit the page."""
     lines = max(1, -(-len(nodes) // most))
     length = max(1, -(-len(nodes) // lines))
@@ -77,7 +78,7 @@ def draw_states(
     """
     if not configurations:
         return
-    holds = {node: held(state) for node, state in network.holds.items()}
+    holds = {node: held(state, network.coding.top(node)) for node, state in network.holds.items()}
     if grid := grid_of(network):
         full = [Configuration(title, {**holds, **cells}) for title, cells in configurations]
         grid = used_columns(sheet, grid, {node for _, cells in full for node in cells}, "no state")
