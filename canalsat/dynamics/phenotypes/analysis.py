@@ -1,26 +1,35 @@
 """`phenotypes`: the share of states that end in each combination of marker states."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import Unpack
 
-from canalsat.dynamics.phenotypes.counting import Counted, Question, count
+from canalsat.dynamics.phenotypes.counting import Counted, count
 from canalsat.dynamics.phenotypes.markers import default_markers
+from canalsat.dynamics.phenotypes.question import MOST_LISTED_SINGLY, Question
 from canalsat.dynamics.phenotypes.shares import Environment, Guarantee, Phenotype
-from canalsat.engines.budget import run
+from canalsat.dynamics.phenotypes.unfinished import (
+    Proved,
+    Sampled,
+    bounded,
+    estimated_environments,
+    prove,
+    sample,
+)
+from canalsat.engines.budget import After, Budget, Job, stream
 from canalsat.engines.options import DynamicOptions, Setting, analysis
 from canalsat.formats.loading import ModelLike
 from canalsat.network.edits import input_holds
-from canalsat.network.errors import InputError
+from canalsat.network.errors import InputError, OutOfBudgetError, Resource
 from canalsat.network.model import Network
 from canalsat.network.patterns import parse_nodes
-from canalsat.network.result import DynamicAnalysis
+from canalsat.network.result import SYNCHRONOUS, DynamicAnalysis
 from canalsat.network.roles import keeps_its_state, read_outs
 from canalsat.network.text import brief
 
-_MOST_LISTED_SINGLY = 8
-"""Up to this many inputs, `environments` has each one by itself."""
+_HEAD_START_SECONDS = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,10 +54,11 @@ class Phenotypes(DynamicAnalysis):
 
     @property
     def environments(self) -> tuple[Environment, ...]:
-        """Each environment by itself. With more than eight inputs, the same as `merged`."""
-        if len(self.by) > _MOST_LISTED_SINGLY:
+        """Each environment by itself. Where there are over 256, the same as `merged`."""
+        coding = self.network.coding
+        if coding.size(self.by, {}) > MOST_LISTED_SINGLY:
             return self.merged
-        each = (single for group in self.merged for single in group.singly(self.by))
+        each = (single for group in self.merged for single in group.singly(self.by, coding))
         return tuple(sorted(each, key=lambda single: list(single.inputs.values())))
 
 
@@ -73,36 +83,59 @@ def phenotypes(
     stimuli = parse_nodes(setting.network, by, "--by") if by else ()
     network = _with_free(stimuli, setting, options.get("inputs"))
     named = None if markers is None else parse_nodes(network, markers, "--markers")
-    question = Question(network, named or default_markers(network), stimuli, setting.update)
+    watched = named or default_markers(network)
+    question = Question(network.coded, watched, stimuli, setting.update, setting.seed)
     if not question.free_markers:
         raise InputError("--markers: every marker is held. Name a node that is free to change.")
-    counted, stopped = run(partial(count, question), setting.budget, Counted())
-    exact = any(len(each.markers) == len(question.markers) for each in counted.phenotypes)
+    counted, proved, sampled, stopped = _gather(question, setting.budget)
+    found = counted.phenotypes
+    if not found or len(found[0].markers) < len(watched):
+        found = bounded(question, found, proved, sampled)
     return Phenotypes(
         network=network,
         update=setting.update,
-        markers=question.markers,
+        markers=watched,
         by=stimuli,
         exact=counted.complete,
-        space=question.space,
-        phenotypes=counted.phenotypes if exact else (),
-        merged=counted.environments,
+        space=network.size(),
+        phenotypes=found,
+        merged=counted.environments or estimated_environments(question, sampled),
         guarantees=counted.guarantees,
         read_outs=None if named else read_outs(network),
-        stopped=None if counted.complete else stopped,
+        stopped=stopped,
     )
+
+
+def _gather(question: Question, budget: Budget) -> tuple[Counted, Proved, Sampled, Resource | None]:
+    """The last word of each job. Most counts are over before the other jobs start."""
+    delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
+    jobs: list[Job[object] | After[object]] = [partial(count, question)]
+    jobs.append(After(delay, partial(prove, question)))
+    if question.update == SYNCHRONOUS:
+        jobs.append(After(delay, partial(sample, question)))
+    counted, proved, sampled, stopped = Counted(), Proved(), Sampled(), None
+    try:
+        with closing(stream(jobs, budget)) as arriving:
+            for news in arriving:
+                proved = news if isinstance(news, Proved) else proved
+                sampled = news if isinstance(news, Sampled) else sampled
+                if isinstance(news, Counted) and (counted := news).complete:
+                    break
+    except OutOfBudgetError as error:
+        stopped = error.resource
+    return counted, proved, sampled, stopped
 
 
 def _with_free(by: Sequence[str], setting: Setting, inputs: str | None) -> Network:
     """The network in which neither the model's own holds nor `inputs` hold these nodes."""
-    network = setting.network
+    network = setting.network.shown
     for node in by:
         if node in setting.given:
             raise InputError(f"--by: {brief(node)} is held too. Take it out of --hold or of --by.")
         if not keeps_its_state(network, node):
             raise InputError(
-                f"--by: {brief(node)} has a rule, so it is no input. `canalsat show` lists the "
-                "inputs; --rule 'X=X' makes one of any node."
+                f"--by: {brief(node)} has a rule, so it is no input. Give inputs, which "
+                "`canalsat show` lists."
             )
     rest = input_holds(network.holding({**network.holds, **dict.fromkeys(by, 0)}), inputs)
     return network.holding({n: s for n, s in {**network.holds, **rest}.items() if n not in by})

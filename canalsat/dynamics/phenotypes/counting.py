@@ -6,34 +6,14 @@ from dataclasses import dataclass, replace
 from canalsat.dynamics.asynchronous.basins import phenotype_basins
 from canalsat.dynamics.fates import Profile
 from canalsat.dynamics.phenotypes.environments import Classes, Counts
+from canalsat.dynamics.phenotypes.question import Key, Question
 from canalsat.dynamics.phenotypes.shares import Environment, Guarantee, Phenotype
 from canalsat.dynamics.phenotypes.synchronous import partitions
-from canalsat.engines.bdd import Bdd, Manager
-from canalsat.network.model import Network
+from canalsat.engines.bdd import Bdd, Manager, only_levels
+from canalsat.network.levels.coding import ends
 from canalsat.network.result import SYNCHRONOUS
 
 _CAUSES_LISTED = 20
-
-
-@dataclass(frozen=True)
-class Question:
-    network: Network
-    markers: tuple[str, ...]
-    by: tuple[str, ...]
-    update: str
-
-    @property
-    def free_markers(self) -> list[str]:
-        return [node for node in self.markers if node not in self.network.holds]
-
-    @property
-    def space(self) -> int:
-        return 1 << len(self.network.free)
-
-    def profile(self, shown: Profile) -> Profile:
-        """With the held markers, and in the order asked for."""
-        known = {**self.network.holds, **shown}
-        return {node: known[node] for node in self.markers if node in known}
 
 
 @dataclass(frozen=True)
@@ -72,42 +52,54 @@ class _Basins:
 
 
 def _synchronous(question: Question) -> Iterator[_Basins]:
-    for manager, parts in partitions(question.network.updates, question.free_markers):
+    network = question.network
+    for manager, parts in partitions(network, question.free_markers):
         profiles = [question.profile(shown) for shown, _ in parts]
-        yield _Basins(manager, profiles, [states for _, states in parts])
+        yield _Basins(manager, profiles, [only_levels(manager, s, network, {}) for _, s in parts])
 
 
 def _asynchronous(question: Question) -> Iterator[_Basins]:
-    manager, found = phenotype_basins(question.network.updates, question.free_markers)
-    profiles = [question.profile(each.markers) for each in found]
-    yield _Basins(manager, profiles, [f.certain for f in found], [f.possible for f in found])
+    """A multi-valued marker can oscillate in several ways, which are all one phenotype."""
+    network = question.network
+    bits = network.coding.all_bits(question.free_markers)
+    manager, found = phenotype_basins(network.updates, bits, network.valid)
+    possible: dict[Key, Bdd] = {}
+    for each in found:
+        steady = {bit: state for bit, state in each.markers.items() if state is not None}
+        key = tuple(question.showing(steady).values())
+        possible[key] = possible.get(key, manager.false) | each.possible
+    reached, sure = manager.false, manager.false
+    for states in possible.values():
+        reached, sure = reached | states, manager.choose(states, ~reached, sure)
+    profiles = [dict(zip(question.markers, key, strict=True)) for key in possible]
+    yield _Basins(manager, profiles, [s & sure for s in possible.values()], [*possible.values()])
 
 
 def count(question: Question) -> Iterator[Counted]:
-    variables = len(question.network.free)
+    network = question.network
     for basins in (_synchronous if question.update == SYNCHRONOUS else _asynchronous)(question):
-        sizes = tuple(basins.manager.count(states, variables) for states in basins.sets)
-        yield (counted := Counted(basins.phenotypes(sizes, question.space)))
+        sizes = tuple(basins.manager.count(states, len(network.free)) for states in basins.sets)
+        yield (counted := Counted(basins.phenotypes(sizes, network.size())))
     if question.by:
         counted = replace(_by_environment(question, basins), phenotypes=counted.phenotypes)
     yield replace(counted, complete=True)
 
 
 def _by_environment(question: Question, basins: _Basins) -> Counted:
-    by, space = question.by, question.space >> len(question.by)
-    classes = Classes(basins.manager, basins.sets, by, len(question.network.free))
+    network, by = question.network, question.by
+    space = network.size() // question.environments
+    classes = Classes(basins.manager, basins.sets, by, network)
     environments = []
     for counts in classes:
         for inputs in classes.parts(counts):
-            times = 1 << len(by) - len(inputs)
-            ordered = {node: inputs[node] for node in by if node in inputs}
+            times = network.coding.size(by, inputs)
             phenotypes = basins.phenotypes(counts, space, times)
-            environments.append(Environment(ordered, space * times, phenotypes))
-    environments.sort(key=lambda each: (len(each.inputs), [each.inputs.get(n, -1) for n in by]))
+            environments.append(Environment(inputs, space * times, phenotypes))
+    environments.sort(key=lambda e: (-e.space, [ends(e.inputs.get(node, -1)) for node in by]))
     shown = {counts: basins.phenotypes(counts, space) for counts in classes}
     guarantees = []
     for marker in question.free_markers:
-        for state in (1, 0, None):
+        for state in (*range(network.coding.top(marker), -1, -1), None):
             sure = [c for c in classes if all(p.markers[marker] == state for p in shown[c])]
             if sure and marker not in by:
                 guarantees.append(Guarantee(marker, state, *classes.causes(sure, _CAUSES_LISTED)))

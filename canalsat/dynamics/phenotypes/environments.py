@@ -12,8 +12,10 @@ from typing import TypeAlias
 
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
-from canalsat.engines.cubes import Cubes
-from canalsat.network.model import Pattern
+from canalsat.engines.cubes import Cubes, Family
+from canalsat.network.expression import Expression
+from canalsat.network.levels.coding import Box
+from canalsat.network.model import Network, Pattern
 
 Counts: TypeAlias = tuple[int, ...]
 """The size of each basin within one environment."""
@@ -23,12 +25,13 @@ class Classes:
     """The environments of the inputs `by`, in classes within which all basins keep their size."""
 
     def __init__(
-        self, manager: Manager, basins: Sequence[Bdd], by: Sequence[str], variables: int
+        self, manager: Manager, basins: Sequence[Bdd], by: Sequence[str], network: Network
     ) -> None:
-        self._source, self._others = manager, variables - len(by)
-        self._order = [name for name in manager.order if name in by]
-        self._inputs = Manager(self._order, reorder=False, small=True)
-        self._cubes = Cubes(self._order)
+        self._source, self._by, self._coding = manager, by, network.coding
+        self._others = len(network.free) - len(self._coding.all_bits(by))
+        self._order = [node for node in self._coding.nodes_of(manager.order) if node in by]
+        self._cubes = Cubes(bits := self._coding.all_bits(self._order))
+        self._inputs = Manager(bits, reorder=False, small=True)
         self._known: dict[tuple[Bdd, ...], Mapping[Counts, Bdd]] = {}
         self._sizes: dict[Bdd, int] = {}
         with manager.fixed_order():
@@ -43,37 +46,60 @@ class Classes:
         if basins in self._known:
             return self._known[basins]
         progress.report(f"BDD: sorting the environments, {len(self._known):,} parts")
-        for place, name in enumerate(self._order[first:], first + 1):
-            off, on = (tuple(self._source.restrict(b, {name: s}) for b in basins) for s in (0, 1))
-            if off != on:
+        rest = basins
+        for place, node in enumerate(self._order[first:], first + 1):
+            codes = self._coding.choices(node)
+            parts = [tuple(self._source.restrict(basin, code) for basin in rest) for code in codes]
+            if len(set(parts)) > 1:
                 members: dict[Counts, Bdd] = defaultdict(lambda: self._inputs.false)
-                for state, part in enumerate((off, on)):
-                    side = self._inputs.cube({name: state})
+                for code, part in zip(codes, parts, strict=True):
+                    side = self._within(code)
                     for counts, inputs in self._split(part, place).items():
                         members[counts] |= side & inputs
                 return self._known.setdefault(basins, dict(members))
-        return self._known.setdefault(basins, {tuple(map(self._size, basins)): self._inputs.true})
+            rest = parts[0]
+        return self._known.setdefault(basins, {tuple(map(self._size, rest)): self._inputs.true})
+
+    def _within(self, bits: Pattern) -> Bdd:
+        """The environments that fit a pattern, with the codes that act as theirs."""
+        cube = Expression.any_of([self._coding.edges(bits)])
+        return self._inputs.build(self._coding.reading(cube))
 
     def _size(self, basin: Bdd) -> int:
         if basin not in self._sizes:
             self._sizes[basin] = self._source.count(basin, self._others)
         return self._sizes[basin]
 
-    def parts(self, counts: Counts) -> Iterator[Pattern]:
+    def parts(self, counts: Counts) -> Iterator[Box]:
         """One class as patterns that do not overlap, the widest first."""
         left = self._members[counts]
         while left != self._inputs.false:
-            yield (widest := next(self._by_size(self._cubes.primes(self._inputs, left))))
-            left &= ~self._inputs.cube(widest)
+            widest = next(self._widest(left, self._cubes.primes(self._inputs, left)))
+            yield self._box(widest)
+            left &= ~self._within(widest)
 
-    def causes(self, classes: Sequence[Counts], limit: int) -> tuple[tuple[Pattern, ...], int]:
+    def causes(self, classes: Sequence[Counts], limit: int) -> tuple[tuple[Box, ...], int]:
         """The shortest of the minimal patterns that lie within some classes, and their number."""
         union = self._inputs.false
         for counts in classes:
             union |= self._members[counts]
         primes = self._cubes.primes(self._inputs, union)
-        return tuple(islice(self._by_size(primes), limit)), self._cubes.count(primes)
+        boxes = map(self._box, self._widest(union, primes))
+        if self._coding.levels.keys().isdisjoint(self._order):
+            return tuple(islice(boxes, limit)), self._cubes.count(primes)
+        distinct = sorted({tuple(box.items()): box for box in boxes}.values(), key=len)
+        return tuple(distinct[:limit]), len(distinct)
 
-    def _by_size(self, family: int) -> Iterator[Pattern]:
-        for size in sorted(self._cubes.sizes(family)):
-            yield from self._cubes.cubes(self._cubes.of_size(family, size))
+    def _widest(self, states: Bdd, primes: Family) -> Iterator[Pattern]:
+        """The primes by size, less those with a range of levels that could be wider."""
+        for size in sorted(self._cubes.sizes(primes)):
+            for prime in self._cubes.cubes(self._cubes.of_size(primes, size)):
+                bits = self._coding.proper(prime)
+                edges = self._coding.edges(bits).keys() & self._coding.thresholds
+                wider = ({bit: s for bit, s in bits.items() if bit != edge} for edge in edges)
+                if not any(self._within(each) <= states for each in wider):
+                    yield prime
+
+    def _box(self, bits: Pattern) -> Box:
+        box = self._coding.decode(bits)
+        return {node: box[node] for node in self._by if node in box}

@@ -7,7 +7,7 @@ from itertools import product
 
 from canalsat.dynamics.estimates import Estimate
 from canalsat.dynamics.fates import Profile
-from canalsat.network.model import Pattern
+from canalsat.network.levels.coding import Box, Coding, Range, ends
 from canalsat.network.result import Brief
 
 
@@ -45,16 +45,16 @@ class Environment(Brief):
     """
 
     _headline = ("inputs", "phenotypes")
-    inputs: Pattern
+    inputs: Box
     space: int
     phenotypes: tuple[Phenotype, ...]
 
-    def singly(self, by: Sequence[str]) -> Iterator["Environment"]:
+    def singly(self, by: Sequence[str], coding: Coding) -> Iterator["Environment"]:
         """The environments that were merged into this one."""
-        states = [(self.inputs[node],) if node in self.inputs else (0, 1) for node in by]
-        merged = 1 << len(by) - len(self.inputs)
+        ranges = (ends(self.inputs.get(node, Range(0, coding.top(node)))) for node in by)
+        merged = coding.size(by, self.inputs)
         parts = tuple(_divided(phenotype, merged) for phenotype in self.phenotypes)
-        for values in product(*states):
+        for values in product(*(range(low, high + 1) for low, high in ranges)):
             yield Environment(dict(zip(by, values, strict=True)), self.space // merged, parts)
 
 
@@ -77,5 +77,5 @@ class Guarantee(Brief):
 
     marker: str
     state: int | None
-    whenever: tuple[Pattern, ...]
+    whenever: tuple[Box, ...]
     count: int

@@ -1,36 +1,41 @@
 """The states of each phenotype under synchronous update, as BDDs over all nodes, inputs too.
 
-A marker has two basins, for staying off and for staying on, and oscillates from every other state.
+A marker has a basin for staying at each of its states, and oscillates from every other state.
 A phenotype's basin is an intersection of those, so no attractor is ever listed.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import or_
 
 from canalsat.dynamics.fates import Profile
 from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.network.expression import Expression
+from canalsat.network.model import Network, Pattern
 
 
 def partitions(
-    updates: Mapping[str, Expression], markers: Sequence[str]
+    network: Network, markers: Sequence[str]
 ) -> Iterator[tuple[Manager, list[tuple[Profile, Bdd]]]]:
     """The states sorted by what one marker ends as, then by two, and last by all."""
     manager = Manager()
     parts: list[tuple[Profile, Bdd]] = [({}, manager.true)]
     for done, marker in enumerate(markers):
         progress.report(done=done, total=len(markers))
-        off, on = (_steady(manager, updates, {marker: state}) for state in (0, 1))
+        codes = network.coding.choices(marker)
+        basins = [_steady(manager, network, code) for code in codes]
+        ends = [*enumerate(basins), (None, ~reduce(or_, basins))]
         parts = [
             ({**shown, marker: state}, both)
             for shown, states in parts
-            for state, basin in ((0, off), (1, on), (None, ~(off | on)))
+            for state, basin in ends
             if (both := states & basin) != manager.false
         ]
         yield manager, parts
 
 
-def _steady(manager: Manager, updates: Mapping[str, Expression], state: dict[str, int]) -> Bdd:
-    own, basin = basin_bdd(updates, Expression.any_of([state]))
+def _steady(manager: Manager, network: Network, code: Pattern) -> Bdd:
+    own, basin = basin_bdd(network.updates, Expression.any_of([code]))
     return manager.build(own.diagram(basin))

@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from canalsat.dynamics.estimates import Estimate
 from canalsat.dynamics.fates import Profile
 from canalsat.dynamics.phenotypes.analysis import Phenotypes
 from canalsat.dynamics.phenotypes.shares import Environment, Guarantee, Phenotype
 from canalsat.formats.spreadsheet import Row
-from canalsat.network.model import Pattern
+from canalsat.network.levels.coding import Box, State
+from canalsat.network.model import Network
 from canalsat.network.numbers import digits
 from canalsat.network.result import SYNCHRONOUS
-from canalsat.views.blocks import Json, Page, Table
-from canalsat.views.dynamics.basin import estimate_json
-from canalsat.views.words import count, listing, percent, plural, state_space
+from canalsat.views.blocks import Json, Number, Page, Table
+from canalsat.views.dynamics.basin import estimate_json, grounds, interval, roughly
+from canalsat.views.words import count, listing, percent, plural, state_space, state_word
 
-STATES = {0: "off", 1: "on", None: "oscillates"}
-_ENDS = {0: "ends off", 1: "ends on", None: "oscillates"}
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _MOST_PHENOTYPES, _MOST_ENVIRONMENTS, _MOST_CAUSES, _MOST_FATES_IN_A_ROW = 30, 40, 4, 6
 
@@ -29,27 +29,50 @@ def letters(result: Phenotypes) -> dict[tuple[int | None, ...], str]:
     return {tuple(p.markers.values()): letter(n) for n, p in enumerate(result.phenotypes)}
 
 
-def in_words(markers: Profile) -> str:
+def word(network: Network, node: str, state: State | None) -> str:
+    """ "on", "off" or "oscillates", and for a multi-valued node its levels."""
+    if state is None:
+        return "oscillates"
+    return str(state) if node in network.levels else "on" if state else "off"
+
+
+def in_words(network: Network, markers: Profile) -> str:
     """ "a, b on; c off; d oscillating"."""
-    groups = ((1, "on"), (0, "off"), (None, "oscillating"))
-    named = ((listing(n for n in markers if markers[n] == state), word) for state, word in groups)
-    return "; ".join(f"{nodes} {word}" for nodes, word in named if nodes)
+    groups: dict[str, list[str]] = {}
+    for node in sorted(markers, key=lambda n: (markers[n] is None, -(markers[n] or 0))):
+        state = "oscillating" if markers[node] is None else state_word(network, node, markers[node])
+        groups.setdefault(state, []).append(node)
+    return "; ".join(f"{listing(nodes)} {state}" for state, nodes in groups.items())
 
 
-def condition(inputs: Pattern) -> str:
+def condition(network: Network, inputs: Box) -> str:
     """ "a is on and b is off"."""
-    return " and ".join(f"{node} is {STATES[state]}" for node, state in inputs.items())
+    return " and ".join(f"{n} is {state_word(network, n, state)}" for n, state in inputs.items())
 
 
-def promise(guarantee: Guarantee, most: int = _MOST_CAUSES) -> str:
-    """ "Apoptosis ends on whenever DNA_damage is on, or TGFBR is on."."""
-    claim = f"{guarantee.marker} {_ENDS[guarantee.state]}"
-    if not guarantee.whenever[0]:
+def promise(network: Network, *alike: Guarantee, most: int = _MOST_CAUSES) -> str:
+    """ "Apoptosis ends on whenever DNA_damage is on; or TGFBR is on.", for the same causes."""
+    claim = " and ".join(
+        f"{g.marker} oscillates"
+        if g.state is None
+        else f"{g.marker} ends {state_word(network, g.marker, g.state)}"
+        for g in alike
+    )
+    if not alike[0].whenever[0]:
         return f"{claim} in every environment."
-    shown = guarantee.whenever[:most]
-    more = guarantee.count - len(shown)
-    others = f", or in {plural(more, 'other case')}" if more else ""
-    return f"{claim} whenever {', or '.join(map(condition, shown))}{others}."
+    shown = alike[0].whenever[:most]
+    more = alike[0].count - len(shown)
+    others = f"; or in {plural(more, 'other case')}" if more else ""
+    return f"{claim} whenever {'; or '.join(condition(network, c) for c in shown)}{others}."
+
+
+def promises(result: Phenotypes) -> list[str]:
+    """A sentence for the guarantees of each set of causes, the simplest first."""
+    alike: dict[object, list[Guarantee]] = {}
+    for each in sorted(result.guarantees, key=lambda g: len(g.whenever[0])):
+        causes = frozenset(tuple(cause.items()) for cause in each.whenever)
+        alike.setdefault(causes if len(causes) == each.count else id(each), []).append(each)
+    return [promise(result.network, *group) for group in alike.values()]
 
 
 def describe(result: Phenotypes) -> Page:
@@ -59,10 +82,12 @@ def describe(result: Phenotypes) -> Page:
     page += _left_out(len(result.phenotypes) - _MOST_PHENOTYPES, "rarer phenotype")
     if result.merged:
         page.append(_by_environment(result))
-    page += _left_out(len(result.merged) - _MOST_ENVIRONMENTS, "narrower row")
+    elif result.by:
+        page.append("The count by environment did not finish.")
+    page += _left_out(len(result.merged) - _MOST_ENVIRONMENTS, "further row")
     if result.guarantees:
-        rows = [(promise(guarantee),) for guarantee in result.guarantees]
-        page.append(Table(("Whatever state the other nodes start in:",), rows))
+        rows = [("-", sentence) for sentence in promises(result)]
+        page.append(Table(("", "Whatever state the other nodes start in:"), rows))
     if notes := " ".join(_notes(result)):
         page.append(notes)
     return page
@@ -72,13 +97,39 @@ def _left_out(number: int, noun: str) -> list[str]:
     return [f"Not shown: {plural(number, noun)}. --csv and --json have all."] * (number > 0)
 
 
+def _is_counted(result: Phenotypes) -> bool:
+    """Whether the shares over all states are exact, as they may be before those by environment."""
+    found = result.phenotypes
+    if result.update != SYNCHRONOUS:
+        return bool(found) and found[0].possible is not None
+    return sum(each.lower for each in found) == result.space
+
+
+def _unfinished(result: Phenotypes) -> str:
+    ending = f"The exact count among {state_space(result.network)} did not finish"
+    if not result.phenotypes:
+        return f"{ending}."
+    first, seen = (
+        result.phenotypes[0],
+        plural(len(result.phenotypes), "phenotype was", "phenotypes were"),
+    )
+    ending += f". {seen} seen, and there may be more; the bounds are proved."
+    if not first.estimate:
+        return ending
+    return (
+        f"Estimate, not a proof: {roughly(first.estimate)} of the states end with "
+        f"{in_words(result.network, first.markers)} ({grounds(first.estimate)}). {ending}"
+    )
+
+
 def _summary(result: Phenotypes) -> str:
     space = state_space(result.network)
-    if not result.phenotypes or not result.phenotypes[0].exact:
-        return f"The count of phenotypes among {space} did not finish."
+    if not _is_counted(result):
+        return _unfinished(result)
     first, *others = result.phenotypes
+    shown = in_words(result.network, first.markers)
     if not others:
-        return f"There is one phenotype: {in_words(first.markers)}. All of {space} end in it."
+        return f"There is one phenotype: {shown}. All of {space} end in it."
     if not first.lower:
         return (
             f"There are {len(result.phenotypes):,} phenotypes, and none of {space} is certain of "
@@ -88,7 +139,7 @@ def _summary(result: Phenotypes) -> str:
     verb = "end in it" if result.update == SYNCHRONOUS else "are certain to end in it"
     return (
         f"There are {len(result.phenotypes):,} phenotypes. The {commonest} has "
-        f"{in_words(first.markers)}: {percent(Fraction(first.lower, first.space))} of {space} "
+        f"{shown}: {percent(Fraction(first.lower, first.space))} of {space} "
         f"{verb}."
     )
 
@@ -99,6 +150,8 @@ def _notes(result: Phenotypes) -> Iterator[str]:
             "A state is certain of a phenotype if it can reach no other, and has it as possible "
             "if some order of updates leads there."
         )
+    if result.update != SYNCHRONOUS and not result.exact:
+        yield "`simulate` estimates something else: how often a random timing leads to each fate."
     inputs = [n for n in result.network.inputs if n not in (*result.network.holds, *result.by)]
     if inputs and result.phenotypes:
         which = "other " * bool(result.by)
@@ -121,45 +174,66 @@ def _notes(result: Phenotypes) -> Iterator[str]:
 
 
 def _overall(result: Phenotypes, most: int | None = None) -> Table:
+    counted = _is_counted(result)
     rows = [
-        (letter(index), *(STATES[state] for state in each.markers.values()), *_shares(result, each))
+        (letter(index), *_markers(result, each), *_shares(each, counted).values())
         for index, each in enumerate(result.phenotypes[:most])
     ]
-    return Table(("", *result.markers, *_share_headers(result)), rows)
+    headers = _shares(result.phenotypes[0], counted) if result.phenotypes else ()
+    return Table(("", *result.markers, *headers), rows)
 
 
-def _share_headers(result: Phenotypes) -> Sequence[str]:
-    return ("share", "states") if result.update == SYNCHRONOUS else ("certain", "possible")
+def _markers(result: Phenotypes, phenotype: Phenotype) -> Iterator[str]:
+    return (word(result.network, node, state) for node, state in phenotype.markers.items())
 
 
-def _shares(result: Phenotypes, phenotype: Phenotype) -> Sequence[str]:
-    share = percent(Fraction(phenotype.lower, phenotype.space))
-    if phenotype.possible is None:
-        return share, count(phenotype.lower)
-    return share, percent(Fraction(phenotype.possible, phenotype.space))
+def _shares(phenotype: Phenotype, counted: bool) -> dict[str, str]:
+    """The cells that say how large it is, by their headers."""
+    lower, upper = (
+        percent(Fraction(n, phenotype.space)) for n in (phenotype.lower, phenotype.upper)
+    )
+    if phenotype.possible is not None:
+        return {
+            "certain": lower,
+            "possible": percent(Fraction(phenotype.possible, phenotype.space)),
+        }
+    if counted:
+        return {"share": lower, "states": count(phenotype.lower)}
+    estimate = phenotype.estimate
+    first = (
+        {"estimate": _estimate(estimate), "95% interval": interval(estimate)} if estimate else {}
+    )
+    return first | {"at least": lower, "at most": upper}
+
+
+def _estimate(estimate: Estimate) -> str:
+    return Number(f"~{100 * estimate.share:.3g}%", estimate.share)
 
 
 def _by_environment(result: Phenotypes) -> Table:
     names, shown = letters(result), result.merged[:_MOST_ENVIRONMENTS]
     inputs = [node for node in result.by if any(node in each.inputs for each in shown)]
     rows = [
-        (*_settings(each, inputs), listing(_fates(each, names), _MOST_FATES_IN_A_ROW))
+        (*_settings(result, each, inputs), listing(_fates(each, names), _MOST_FATES_IN_A_ROW))
         for each in shown
     ]
-    title = "By environment"
+    title = "By environment" if result.exact else "Estimates by environment (--json has intervals)"
     if idle := [n for n in result.by if not any(n in each.inputs for each in result.merged)]:
         title += f" (the shares do not depend on {listing(idle)})"
     spread = "" if result.update == SYNCHRONOUS else ", certain to possible"
     return Table((*inputs, f"phenotypes{spread}"), rows, f"{title}:")
 
 
-def _settings(environment: Environment, inputs: Sequence[str]) -> Iterator[str]:
-    return (STATES[environment.inputs[n]] if n in environment.inputs else "any" for n in inputs)
+def _settings(result: Phenotypes, environment: Environment, inputs: Sequence[str]) -> Iterator[str]:
+    given = environment.inputs
+    return (word(result.network, n, given[n]) if n in given else "any" for n in inputs)
 
 
 def _fates(environment: Environment, names: dict[tuple[int | None, ...], str]) -> Iterator[str]:
     for each in environment.phenotypes:
-        share = percent(Fraction(each.lower, each.space))
+        share = (
+            _estimate(each.estimate) if each.estimate else percent(Fraction(each.lower, each.space))
+        )
         if each.possible not in (None, each.lower):
             share += f" to {percent(Fraction(each.possible or 0, each.space))}"
         yield f"{names[tuple(each.markers.values())]} {share}"
@@ -169,12 +243,12 @@ def table(result: Phenotypes) -> Table:
     if not result.merged:
         return _overall(result)
     rows = [
-        (*_settings(each, result.by), *map(STATES.__getitem__, p.markers.values()), *shares)
-        for each in result.environments
-        for p in each.phenotypes
-        for shares in [_shares(result, p)]
+        (*_settings(result, e, result.by), *_markers(result, p), *_shares(p, result.exact).values())
+        for e in result.environments
+        for p in e.phenotypes
     ]
-    return Table((*result.by, *result.markers, *_share_headers(result)), rows)
+    headers = _shares(result.merged[0].phenotypes[0], result.exact)
+    return Table((*result.by, *result.markers, *headers), rows)
 
 
 def _counts(result: Phenotypes, phenotype: Phenotype) -> Json:
@@ -224,7 +298,7 @@ def to_rows(result: Phenotypes) -> Iterator[Row]:
     for each in result.environments or [Environment({}, result.space, result.phenotypes)]:
         for p in each.phenotypes:
             yield [
-                *(each.inputs.get(node, "any") for node in result.by),
+                *(str(each.inputs.get(node, "any")) for node in result.by),
                 *("oscillates" if state is None else state for state in p.markers.values()),
                 None if p.share is None else float(p.share),
                 *_counts(result, p).values(),

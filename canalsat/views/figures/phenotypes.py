@@ -1,14 +1,13 @@
 """What each phenotype shows, and how the environments divide among the phenotypes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from matplotlib.figure import Figure
 
-from canalsat.dynamics.fates import Profile
 from canalsat.dynamics.phenotypes.analysis import Phenotypes
 from canalsat.dynamics.phenotypes.shares import Phenotype
-from canalsat.network.model import Network
+from canalsat.network.levels.coding import State
 from canalsat.network.result import SYNCHRONOUS
 from canalsat.views.dynamics.phenotypes import letter
 from canalsat.views.figures.parts.cells import UNKNOWN, Cell, cells_in, draw_cell, draw_key
@@ -45,10 +44,10 @@ def draw(result: Phenotypes) -> Figure:
 def _meaning(result: Phenotypes) -> str:
     if result.update != SYNCHRONOUS:
         return (
-            "Dark: the share of initial states that are certain to end in a phenotype. "
-            "Light: those that can."
+            "Dark: the share of initial states that are certain to end in a phenotype. Light: "
+            "those that can."
         )
-    estimated = "" if result.exact else " A number with ~ is an estimate from random states."
+    estimated = "" if result.exact else " Unless a count finished, it is an estimate, marked ~."
     return f"A bar is the share of initial states that end there.{estimated}"
 
 
@@ -56,9 +55,7 @@ def _phenotypes(sheet: Sheet, result: Phenotypes) -> list[Cell]:
     shown = result.phenotypes[:_MOST_PHENOTYPES]
     if rarer := len(result.phenotypes) - len(shown):
         sheet.note(f"Not drawn: {plural(rarer, 'rarer phenotype')}.")
-    cells, left, top = _grid(
-        sheet, result.network, 0, result.markers, [each.markers for each in shown]
-    )
+    cells, left, top = _grid(sheet, result, 0, result.markers, [each.markers for each in shown])
     for row, phenotype in enumerate(shown):
         y = top + row * _PITCH
         sheet.text(-_PITCH, y, letter(row), "right", bold=True)
@@ -75,7 +72,7 @@ def _environments(sheet: Sheet, result: Phenotypes) -> list[Cell]:
         sheet.note(f"The environments show the first {len(columns)} phenotypes.")
     inputs = [node for node in result.by if any(node in each.inputs for each in shown)]
     cells, left, top = _grid(
-        sheet, result.network, sheet.bottom + 18, inputs, [each.inputs for each in shown]
+        sheet, result, sheet.bottom + 18, inputs, [each.inputs for each in shown]
     )
     for column, phenotype in enumerate(columns):
         x = left + column * (_NARROW_BAR + 6)
@@ -86,21 +83,28 @@ def _environments(sheet: Sheet, result: Phenotypes) -> list[Cell]:
                 _bar(sheet, x, top + row * _PITCH, _NARROW_BAR, found)
     if result.exact:
         sheet.note("Where an environment has no bar, that phenotype cannot occur.")
+    else:
+        sheet.note("The bars of the environments are estimates from random states.")
     return cells
 
 
 def _grid(
-    sheet: Sheet, network: Network, top: float, nodes: Sequence[str], rows: Sequence[Profile]
+    sheet: Sheet,
+    result: Phenotypes,
+    top: float,
+    nodes: Sequence[str],
+    rows: Sequence[Mapping[str, State | None]],
 ) -> tuple[list[Cell], float, float]:
     """A row of cells for each profile. Returns them, where they end, and the first row's height."""
     if len(nodes) > _MOST_NODES:
         sheet.note(f"Of {len(nodes):,} columns, the first {_MOST_NODES} are drawn.")
     nodes, cells = nodes[:_MOST_NODES], []
+    drawn = [cells_in(result.network, row) for row in rows]
     top += widest(map(label, nodes)) + _PITCH
     for column, node in enumerate(nodes):
         sheet.text(column * _PITCH, top - 9, label(node), upright=True)
-        for row, profile in enumerate(rows):
-            cells.append(cells_in(network, profile).get(node, UNKNOWN))
+        for row, shown in enumerate(drawn):
+            cells.append(shown.get(node, UNKNOWN))
             draw_cell(sheet, column * _PITCH, top + row * _PITCH, cells[-1])
     return cells, len(nodes) * _PITCH, top
 

@@ -1,0 +1,42 @@
+"""What `phenotypes` is asked, in the form that its jobs take."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from canalsat.dynamics.fates import Profile
+from canalsat.network.model import Network, Pattern
+
+Key: TypeAlias = tuple[int | None, ...]
+"""The states of a profile, in the order of the markers."""
+MOST_LISTED_SINGLY = 256
+"""Up to this many environments, each is listed by itself, and each is estimated if need be."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """`network` is coded, and `markers` and `by` are the user's nodes."""
+
+    network: Network
+    markers: tuple[str, ...]
+    by: tuple[str, ...]
+    update: str
+    seed: int = 0
+
+    @property
+    def free_markers(self) -> list[str]:
+        return [node for node in self.markers if node not in self.network.shown.holds]
+
+    @property
+    def environments(self) -> int:
+        return self.network.coding.size(self.by, {})
+
+    def profile(self, shown: Profile) -> Profile:
+        """With the held markers, and in the order asked for."""
+        known = {**self.network.shown.holds, **shown}
+        return {node: known[node] for node in self.markers if node in known}
+
+    def showing(self, steady: Pattern) -> Profile:
+        """The profile of an attractor in which just these bits never change."""
+        box = self.network.coding.decode(steady)
+        states = ((node, box.get(node)) for node in self.free_markers)
+        return self.profile({n: state if isinstance(state, int) else None for n, state in states})
