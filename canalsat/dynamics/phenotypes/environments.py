@@ -6,7 +6,7 @@ environments with equal counts form one class, held as a BDD over the inputs.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import TypeAlias
 
@@ -19,6 +19,7 @@ from canalsat.network.model import Network, Pattern
 
 Counts: TypeAlias = tuple[int, ...]
 """The size of each basin within one environment."""
+_FEW_INPUTS = 12
 
 
 class Classes:
@@ -30,7 +31,9 @@ class Classes:
         self._source, self._by, self._coding = manager, by, network.coding
         self._others = len(network.free) - len(self._coding.all_bits(by))
         self._order = [node for node in self._coding.nodes_of(manager.order) if node in by]
-        self._cubes = Cubes(bits := self._coding.all_bits(self._order))
+        # The user's order gives the same rows on every back end, but may not suit many inputs.
+        bits = self._coding.all_bits(by if len(by) <= _FEW_INPUTS else self._order)
+        self._cubes = Cubes(bits)
         self._inputs = Manager(bits, reorder=False, small=True)
         self._known: dict[tuple[Bdd, ...], Mapping[Counts, Bdd]] = {}
         self._sizes: dict[Bdd, int] = {}
@@ -86,9 +89,9 @@ class Classes:
         primes = self._cubes.primes(self._inputs, union)
         boxes = map(self._box, self._widest(union, primes))
         if self._coding.levels.keys().isdisjoint(self._order):
-            return tuple(islice(boxes, limit)), self._cubes.count(primes)
-        distinct = sorted({tuple(box.items()): box for box in boxes}.values(), key=len)
-        return tuple(distinct[:limit]), len(distinct)
+            return self._sorted(islice(boxes, limit)), self._cubes.count(primes)
+        distinct = self._sorted({tuple(box.items()): box for box in boxes}.values())
+        return distinct[:limit], len(distinct)
 
     def _widest(self, states: Bdd, primes: Family) -> Iterator[Pattern]:
         """The primes by size, less those with a range of levels that could be wider."""
@@ -103,3 +106,6 @@ class Classes:
     def _box(self, bits: Pattern) -> Box:
         box = self._coding.decode(bits)
         return {node: box[node] for node in self._by if node in box}
+
+    def _sorted(self, boxes: Iterable[Box]) -> tuple[Box, ...]:
+        return tuple(sorted(boxes, key=lambda box: (len(box), [n not in box for n in self._by])))
