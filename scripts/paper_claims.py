@@ -24,7 +24,8 @@ SETS = {
     "trajectory": {"through": "initial"},
     "no proteins": {"compatible": "no-proteins"},
 }
-SUBSET = "The paper has only the MCs that its search found."
+SUBSET, UNSEEN = "†", "‡"
+"""Marks for the two recurring reasons, which the page states once."""
 
 
 def expect(condition: object, statement: str) -> None:
@@ -81,7 +82,7 @@ def minimal_configurations(sets: Mapping[str, MinimalConfigurations]) -> Iterato
     for (name, found), paper in zip(sets.items(), papers, strict=True):
         sizes = dict.fromkeys(str(pick(found.sizes) + 4) for pick in (min, max))
         ours = f"{found.count:,} of {' to '.join(sizes)}"
-        why = "" if ours == paper else "A random search finds only some."
+        why = "" if ours == paper else SUBSET
         yield f"MCs and their enputs: {name}", paper, ours, why
     yield "States covered: smallest", "at least 9.6e11", f"{sets['smallest'].covered:,}", SUBSET
     yield "States covered: no proteins", "8.35e10", f"{sets['no proteins'].covered:,}", SUBSET
@@ -205,15 +206,14 @@ def is_power(shares: Mapping[float, float], steps: int) -> bool:
 
 def disruption(study: Mapping[str, Disruption]) -> Iterator[Row]:
     expect(all(level.exact for d in study.values() for level in d.results), "nothing is sampled")
-    unseen = "Such rare outcomes do not show in 10,000 trials."
     wild = {node: curve(found, "wild-type") for node, found in study.items()}
     slp_1 = study["SLP_1"]
     names = {o.name for level in slp_1.results for o in level.outcomes} - {"wild-type"}
     seen = sum(max(curve(slp_1, name).values()) > 1e-4 for name in names)
     ours = f"{len(names)}, of which {seen} ever pass 0.0001"
-    yield "SLP_1: other attractors reached", "5", ours, unseen
+    yield "SLP_1: other attractors reached", "5", ours, UNSEEN
     ours = f"{wild['SLP_1'][0.05]:.4f} at ζ = 0.05, {wild['SLP_1'][0.2]:.0e} at 0.2"
-    yield "SLP_1: wild type", "very small at ζ = 0.05, none above 0.15", ours, unseen
+    yield "SLP_1: wild type", "very small at ζ = 0.05, none above 0.15", ours, UNSEEN
     broad = curve(slp_1, "broad-stripe")
     why = f"It is {broad[0.15]:.4f} at 0.15, and 10,000 trials err by about 0.01."
     yield "SLP_1: peak of broad stripes", "at ζ = 0.15", peak(broad), why
@@ -226,7 +226,7 @@ def disruption(study: Mapping[str, Disruption]) -> Iterator[Row]:
     ours = f"{curve(slp_1, 'no-segmentation')[0.98]:.4f}"
     yield "SLP_1: no segmentation at ζ = 0.98", "almost 1", ours, ""
     ours = f"at least {min(curve(study['SLP_2'], 'wild-type-two-wg').values()):.5f}"
-    yield "SLP_2: wild type with two wg stripes", "always", ours, unseen
+    yield "SLP_2: wild type with two wg stripes", "always", ours, UNSEEN
     new = curve(study["SLP_3"], None)
     [state] = next(o.states for o in study["SLP_3"].results[0].outcomes if o.name is None)
     expect(all(abs(p - noise) < 1e-9 for noise, p in new.items()), "its probability is ζ")

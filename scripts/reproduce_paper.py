@@ -120,6 +120,10 @@ def page(quick: bool) -> Iterator[str]:
         of its text and tables. Terms are defined in [concepts](concepts.md).
         `python scripts/reproduce_paper.py` computes every value and writes this page."""
     )
+    yield prose(
+        """Most differences have one reason, marked †: the paper has only the MCs that its random
+        search found, and canalsat has all of them."""
+    )
     yield from ("## Single automata", shell("canalsat schemata spn wg_1 CIR_1"))
     yield table(claims.automata())
     yield from ("## One cell", shell("canalsat mcs spn-cell --to I1"), table(claims.one_cell()))
@@ -166,7 +170,8 @@ def page(quick: bool) -> Iterator[str]:
     yield prose(
         f"""The paper runs 10,000 trials of 500 noisy steps for each of 8 enputs and 21 noise levels
         ζ. canalsat computes the same probabilities on Markov chains of at most
-        {max(found.reachable for found in study.values()):,} states."""
+        {max(found.reachable for found in study.values()):,} states. Outcomes too rare to show in
+        10,000 trials are marked ‡."""
     )
     yield table(claims.disruption(study))
 

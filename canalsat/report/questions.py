@@ -1,12 +1,12 @@
 """The questions of a report. Each is put to an analysis, and later ones build on earlier ones."""
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
 
 from canalsat.batch.interventions import interventions
+from canalsat.batch.pool import processors
 from canalsat.batch.scan import scan
 from canalsat.control.disrupt import disrupt
 from canalsat.control.interventions.result import Interventions
@@ -168,7 +168,7 @@ class Questions:
     def mutants(self, budget: Budget) -> Answer:
         """Each gets an equal turn, so that a hard one early in the list starves no other."""
         tasks = 1 + sum(self.network.coding.top(node) + 1 for node in self.network.nodes)
-        turn = min(max(budget.seconds_left * (os.cpu_count() or 1) / tasks, _SHORTEST_TURN), 60)
+        turn = min(max(budget.seconds_left * processors() / tasks, _SHORTEST_TURN), 60)
         answer = self._follow(scan, budget, to=self.to, from_=self.from_, task_timeout=turn)
         options = {name: value for name, value in answer.options.items() if name != "task_timeout"}
         return replace(answer, options=options)

@@ -81,13 +81,9 @@ def _holds(study: Study, holds: Iterable[tuple[str, int]], last: str) -> str:
             verb = "keeping", f" {state_word(study.network, node, state)}"
         groups.setdefault(verb, []).append(node)
     parts = [f"{verb} {series(nodes, last)}{end}" for (verb, end), nodes in groups.items()]
-    if last == "or" and parts[1:]:
-        return ", or ".join(parts) + ","
-    return (
-        ", and ".join(parts) + ","
-        if any(" and " in part for part in parts) and parts[1:]
-        else " and ".join(parts)
-    )
+    if parts[1:] and (last == "or" or any(" and " in part for part in parts)):
+        return f", {last} ".join(parts) + ","
+    return " and ".join(parts)
 
 
 def _sets(study: Study, sets: Sequence[Pattern]) -> str:
