@@ -84,12 +84,17 @@ def any_timing(
 def minimal_trap_spaces(
     updates: Mapping[str, Expression], valid: Expression | None = None
 ) -> Iterator[dict[str, int]]:
-    """Each trap space that holds no smaller one, among those that meet `valid`.
+    """Each trap space that holds no smaller one, among those that meet `valid`."""
+    return trap_spaces_of(automata(updates), valid)
+
+
+def trap_spaces_of(everything: Rules, valid: Expression | None = None) -> Iterator[dict[str, int]]:
+    """The same, for rules as diagrams.
 
     A node has a SAT variable for "fixed off" and one for "fixed on", and each implies that the
     rule is constant. That takes two clauses for each branch of the rule's BDD, and no primes.
     """
-    known = percolate(everything := automata(updates), {})
+    known = percolate(everything, {})
     rules = inside(everything, known)
     formula = Formula()
     fixed = {(node, state): formula.fresh() for node in rules for state in (0, 1)}
@@ -114,7 +119,7 @@ def minimal_trap_spaces(
             return
         else:
             trap |= known
-            yield {node: trap[node] for node in updates if node in trap}
+            yield {node: trap[node] for node in everything if node in trap}
             trap = None
 
 

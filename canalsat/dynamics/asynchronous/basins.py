@@ -126,31 +126,37 @@ def attractor_basins(
     states: Sequence[Pattern],
     complete: bool = False,
     valid: Expression | None = None,
-) -> Iterator[tuple[int, int]]:
-    """The sizes of the certain and the possible basin of the attractor of each state, in turn.
+) -> Iterator[tuple[int, tuple[int, int]]]:
+    """Each state's place, with the sizes of the certain and the possible basin of its attractor.
 
     Each state must lie in an attractor of its own. It saves work to say that they are `complete`.
     """
-    space = _Space(updates, list(updates), {}, valid)
-    manager = space.manager
+    inputs = [node for node, rule in updates.items() if rule == Expression.identity(node)]
+    environments: dict[tuple[int, ...], list[int]] = {}
+    for place, state in enumerate(states):
+        environments.setdefault(tuple(state[node] for node in inputs), []).append(place)
+    for done, (setting, places) in enumerate(environments.items()):
+        progress.report("Finding basins", done, len(environments))
+        space = _Space(updates, list(updates), dict(zip(inputs, setting, strict=True)), valid)
+        sizes = _basin_sizes(space, [states[place] for place in places], complete)
+        yield from zip(places, sizes, strict=True)
+
+
+def _basin_sizes(
+    space: _Space, states: Sequence[Pattern], complete: bool
+) -> Iterator[tuple[int, int]]:
+    manager, landscape = space.manager, space.landscape
     if complete and len(states) == 1:
         yield space.count(manager.true), space.count(manager.true)
-        return
-
-    def possible_basins() -> Iterator[Bdd]:
-        for done, state in enumerate(states):
-            progress.report("Finding basins", done, len(states))
-            yield space.landscape.reaching(space.landscape.kept(state))
-
-    if complete:
-        basins = list(possible_basins())
+    elif complete:
+        basins = [landscape.reaching(landscape.kept(state)) for state in states]
         shared = _in_several(manager, basins)
         yield from ((space.count(basin & ~shared), space.count(basin)) for basin in basins)
     else:
-        landscape = space.landscape
-        for state, basin in zip(states, possible_basins(), strict=True):
-            elsewhere = landscape.reaching(landscape.others(landscape.through(state)))
-            yield space.count(~elsewhere), space.count(basin)
+        for state in states:
+            others = landscape.others(own := landscape.through(state))
+            basin = manager.true if others == manager.false else landscape.reaching(own)
+            yield space.count(~landscape.reaching(others)), space.count(basin)
 
 
 def _in_several(manager: Manager, sets: Sequence[Bdd]) -> Bdd:

@@ -43,7 +43,7 @@ def census(network: Network, wanted: Wanted) -> Iterator[Census]:
     counting = wanted.basins and wanted.limit > 0
     kept = max(wanted.limit, _LISTED_FOR_BASINS * counting)
     namer = Namer(network)
-    basins: list[tuple[int, int]] = []
+    basins: dict[int, tuple[int, int]] = {}
     named: dict[int, tuple[Attractor, AsynchronousAttractor]] = {}
 
     def told(found: Survey) -> Census:
@@ -51,7 +51,7 @@ def census(network: Network, wanted: Wanted) -> Iterator[Census]:
             if place not in named or named[place][0] is not known:
                 named[place] = known, namer(known)
         listed = [attractor for _, attractor in named.values()]
-        for place, (certain, possible) in enumerate(basins):
+        for place, (certain, possible) in basins.items():
             listed[place] = replace(listed[place], basin=certain, possible=possible)
         listed.sort(key=lambda attractor: -(attractor.basin or 0))
         sizes: dict[int | None, int] = {s: n for s, n in found.sizes.items() if s > 1}
@@ -67,8 +67,8 @@ def census(network: Network, wanted: Wanted) -> Iterator[Census]:
             all_known = len(found.attractors) == found.count
             states = [a.state for a in found.attractors[: None if all_known else wanted.limit]]
             every = all_known and not wanted.fixed_points
-            for sizes in attractor_basins(network.updates, states, every, network.valid):
-                basins.append(sizes)
+            for place, sizes in attractor_basins(network.updates, states, every, network.valid):
+                basins[place] = sizes
                 yield told(found)
 
 

@@ -94,6 +94,16 @@ class Elimination:
             found = manager.compose(found, {node: rule})
         return found
 
+    def reached(self, states: Bdd) -> Bdd:
+        """All that the liftings of some states can reach, with the nodes put back one by one."""
+        graph = Graph(self._manager, self.graph.rules)
+        states = graph.reached(states)
+        for node, rules in reversed(self.undone.items()):
+            graph.revise(rules)
+            untried = *rules, *self._manager.support(rules[node])
+            states = graph.reached(states & graph.stable(node), untried)
+        return states
+
     def lifted(self, states: Bdd) -> Bdd:
         """The liftings of some states of the smaller network."""
         manager = self._manager

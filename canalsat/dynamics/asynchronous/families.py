@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from canalsat.dynamics.asynchronous.graph import Graph, conjunction
+from canalsat.dynamics.asynchronous.graph import Graph
 from canalsat.dynamics.asynchronous.landscape import Landscape
 from canalsat.dynamics.trap_spaces import enclosing
 from canalsat.engines.bdd import Bdd, Manager
@@ -16,28 +16,28 @@ from canalsat.engines.bdd import Bdd, Manager
 
 @dataclass(frozen=True)
 class Family:
-    """Attractors in which only `moving` nodes change, and no two of which agree on the others."""
+    """Attractors in which only `moving` nodes change, and no two of which agree on the others.
+
+    `pivots` has one state of each.
+    """
 
     graph: Graph
     moving: Sequence[str]
-    states: Bdd
+    pivots: Bdd
 
     @property
     def count(self) -> int:
-        manager = self.graph.manager
-        labels = manager.exists(self.states, self.moving)
-        return manager.count(labels, len(self.graph.nodes) - len(self.moving))
+        return self.graph.manager.count(self.pivots, len(self.graph.nodes))
 
     def members(self) -> Iterator[dict[str, int]]:
-        """One state of each attractor."""
-        return self.graph.members(_one_each(self.graph.manager, self.states, self.moving))
+        return self.graph.members(self.pivots)
 
     def sizes(self) -> Counter[int]:
         """How many attractors have each number of states.
 
         The moving nodes are summed out, with the sums kept as one BDD for each binary digit.
         """
-        manager, digits = self.graph.manager, [self.states]
+        manager, digits = self.graph.manager, [_local(self.graph, self.moving).reached(self.pivots)]
         for node in reversed(manager.order):
             if node in self.moving:
                 digits = _sum_over(manager, digits, node)
@@ -73,21 +73,33 @@ def _one_each(manager: Manager, states: Bdd, moving: Sequence[str]) -> Bdd:
     return states
 
 
+def _local(graph: Graph, moving: Sequence[str]) -> Graph:
+    return Graph(graph.manager, {node: graph.rules[node] for node in moving})
+
+
 def families(landscape: Landscape) -> Iterator[Family]:
-    """Every attractor that is not a fixed point, each in one family."""
+    """Every attractor that is not a fixed point, each in one family.
+
+    Every attractor holds a `marked` state, so one that is alone in a trap space needs no search.
+    """
     manager, graph, found = landscape.manager, landscape.graph, landscape.pivots()
     assert found is not None
     candidates = landscape.elimination.lifted(found)
+    marked = candidates | landscape.elimination.lifted(landscape.fixed_points)
     while candidates != manager.false:
         trap = enclosing(landscape.rules, graph.pick(candidates))
         moving = [node for node in graph.nodes if node not in trap]
-        closed = conjunction(manager, (~manager.exists(~graph.stable(n), moving) for n in trap))
-        pivots = _one_each(manager, candidates & closed, moving)
-        local = Graph(manager, {node: graph.rules.get(node, manager.var(node)) for node in moving})
-        reached = local.reached(pivots)
-        returning = local.reaching(pivots, reached)
-        states = reached & ~manager.exists(reached & ~returning, moving)
+        trapped = candidates
+        for node in trap:
+            trapped &= ~manager.exists(~graph.stable(node), moving)
+        pivots = _one_each(manager, trapped, moving)
+        crowded = pivots & manager.exists(marked & ~pivots, moving)
+        local = _local(graph, moving)
+        reached = local.reached(crowded)
+        returning = local.reaching(crowded, reached)
+        proved = pivots & ~manager.exists(reached & ~returning, moving)
         # What reaches a pivot is in the pivot's attractor, or else in none.
-        candidates &= ~returning
-        if states != manager.false:
-            yield Family(graph, moving, states)
+        candidates &= ~(returning | pivots)
+        marked = marked & ~returning | proved
+        if proved != manager.false:
+            yield Family(graph, moving, proved)

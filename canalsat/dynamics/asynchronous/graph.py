@@ -8,6 +8,7 @@ taking them in turn made larger BDDs.
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
 from heapq import heappop, heappush
 from typing import TypeAlias
 
@@ -97,11 +98,14 @@ class Graph:
 
         return self._saturate(states, step, self.rules if untried is None else untried)
 
-    def forward(self, states: Bdd) -> Iterator[Layer]:
+    def forward(self, states: Bdd, untried: Iterable[str] | None = None) -> Iterator[Layer]:
         """Ever more of the states that a set can reach."""
-        exists = self.manager.exists
-        moves = {node: ~self.stable(node) for node in self.rules}
-        return self._saturate(states, lambda found, n: exists(found & moves[n], [n]), self.rules)
+        moves = cache(lambda node: ~self.stable(node))
+
+        def step(found: Bdd, node: str) -> Bdd:
+            return self.manager.exists(found & moves(node), [node])
+
+        return self._saturate(states, step, self.rules if untried is None else untried)
 
     def _saturate(
         self, states: Bdd, step: Callable[[Bdd, str], Bdd], untried: Iterable[str]
@@ -130,9 +134,9 @@ class Graph:
         """The states that can reach a set."""
         return _last(states, self.backward(states, closed))
 
-    def reached(self, states: Bdd) -> Bdd:
+    def reached(self, states: Bdd, untried: Iterable[str] | None = None) -> Bdd:
         """The states that a set can reach."""
-        return _last(states, self.forward(states))
+        return _last(states, self.forward(states, untried))
 
     def staying(self, states: Bdd) -> Bdd:
         """The states that cannot leave a set."""

@@ -20,7 +20,7 @@ from canalsat.dynamics.asynchronous.region import Region
 from canalsat.dynamics.asynchronous.retracing import Retracing, Stage
 from canalsat.dynamics.asynchronous.walks import Walker
 from canalsat.dynamics.reduction import Rules
-from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, readers_of
+from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, readers_of, trap_spaces_of
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.diagram import Diagram
 from canalsat.network.expression import Expression
@@ -31,6 +31,7 @@ FEW_PIVOTS = 256
 """Beyond so many, attractors are handled together as sets of states and not one by one."""
 _STEPS_PER_NODE = 20
 _RIVALS_TRIED = 3
+_LAYERS_BEFORE_TRAPS, _TRAPS_SEEDED = 60, 500
 
 
 class Landscape:
@@ -122,23 +123,50 @@ class Landscape:
         return {n: manager.diagram(rules.get(n, manager.var(n))) for n in self.small.nodes}
 
     def _more_pivots(self) -> Iterator[Bdd]:
+        """What reaches some attractors can be an intricate set, where what reaches any is not.
+
+        So once a search turns out long, the minimal trap spaces get their pivots all at once.
+        """
         manager, small = self.manager, self.small
         wanted = self.elimination.among(manager.true, self.valid)
-        covered, walker = small.reaching(self.fixed_points), None
-        while not wanted <= covered:
-            walker = walker or Walker(self._small_rules)
-            start = walker.completion(manager.pick(wanted & ~covered))
-            visited = walker.walk(walker.pack(start), _STEPS_PER_NODE * len(small.nodes))
-            pivots = self._alike(walker.unpack(visited[-1])) & wanted & ~covered
-            yield pivots
-            covered = small.reaching(covered | pivots)
+        covered = marked = self.fixed_points
+        patience: int | None = _LAYERS_BEFORE_TRAPS
+        while True:
+            for _, grown in small.backward(covered):
+                covered = grown
+                if patience is not None and (patience := patience - 1) < 0:
+                    break
+            if patience is not None and patience < 0:
+                patience = None
+                for trap in islice(trap_spaces_of(self._small_rules), _TRAPS_SEEDED):
+                    if manager.restrict(marked, trap) == manager.false:
+                        yield (pivots := self._pivots_from(trap, marked) & wanted)
+                        marked |= pivots
+                covered |= marked
+            elif wanted <= covered:
+                return
+            else:
+                start = manager.pick(wanted & ~covered)
+                yield (pivots := self._pivots_from(start) & wanted & ~covered)
+                marked, covered = marked | pivots, covered | pivots
 
-    def _alike(self, state: Pattern) -> Bdd:
-        """A state, and its twin in each other trap space that leaves the same nodes free."""
-        manager, trap = self.manager, enclosing(self._small_rules, state)
+    @cached_property
+    def _walker(self) -> Walker:
+        return Walker(self._small_rules)
+
+    def _pivots_from(self, start: Pattern, marked: Bdd | None = None) -> Bdd:
+        """A walk's end, and its twin in each other trap space that leaves the same nodes free.
+
+        Trap spaces that hold a `marked` state are left out.
+        """
+        manager, walker = self.manager, self._walker
+        first = walker.pack(walker.completion(start))
+        state = walker.unpack(walker.walk(first, _STEPS_PER_NODE * len(walker.nodes))[-1])
+        trap = enclosing(self._small_rules, state)
         free = {node: value for node, value in state.items() if node not in trap}
         closed = (~manager.exists(~self.small.stable(node), free) for node in trap)
-        return conjunction(manager, closed) & manager.cube(free)
+        twins = conjunction(manager, closed) & manager.cube(free)
+        return twins if marked is None else twins & ~manager.exists(marked, free)
 
     @cached_property
     def _search(self) -> Iterator[Bdd]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import or_
 
+from canalsat.dynamics.asynchronous.elimination import Elimination
 from canalsat.dynamics.asynchronous.graph import Graph
 from canalsat.dynamics.asynchronous.walks import Walker
 from canalsat.dynamics.reduction import Rules
@@ -17,6 +18,7 @@ from canalsat.network.simulator import State
 
 _STEPS_PER_NODE = (10, 300)
 """The lengths of the walks that are tried before a BDD is built."""
+_LAYERS_BEFORE_ELIMINATION = 100
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,16 @@ class Region:
     def growing(self) -> Iterator[Bdd]:
         """Ever more of the states, over the nodes that the trap space leaves free."""
         if self._states is None:
-            states = self.graph.manager.cube({node: self.state[node] for node in self.rules})
-            for _, states in self.graph.forward(states):  # noqa: B020
+            graph, manager = self.graph, self.graph.manager
+            states = manager.cube({node: self.state[node] for node in self.rules})
+            for layer, (_, states) in enumerate(graph.forward(states)):  # noqa: B020
                 yield states
+                if layer == _LAYERS_BEFORE_ELIMINATION:
+                    rules = {node: manager.build(rule) for node, rule in self.rules.items()}
+                    elimination = Elimination(manager, rules)
+                    kept = manager.cube({n: self.state[n] for n in elimination.graph.nodes})
+                    states = graph.reached(states | elimination.reached(kept))
+                    break
             self._states = states
         yield self._states
 

@@ -1,13 +1,14 @@
 """The asynchronous engines against the transition graph."""
 
 from collections import Counter
+from contextlib import contextmanager
 from unittest.mock import patch
 
 from brute import matches, patterns
 from brute_asynchronous import Transitions, awkward_cases, planted, steady
 from hypothesis import given, strategies as st
 
-from canalsat.dynamics.asynchronous import landscape, routes
+from canalsat.dynamics.asynchronous import landscape, region, routes
 from canalsat.dynamics.asynchronous.attractors import attractor_states, destinations, survey
 from canalsat.dynamics.asynchronous.basins import (
     attractor_basins,
@@ -22,8 +23,18 @@ from canalsat.engines.bdd import automata
 from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 
-either_method = st.sampled_from([-1, 256]).map(lambda n: patch.object(landscape, "FEW_PIVOTS", n))
-"""Attractors are taken one by one where they are few, and otherwise as sets."""
+
+@contextmanager
+def _method(few, layers):
+    with (
+        patch.multiple(landscape, FEW_PIVOTS=few, _LAYERS_BEFORE_TRAPS=layers),
+        patch.object(region, "_LAYERS_BEFORE_ELIMINATION", layers),
+    ):
+        yield
+
+
+either_method = st.builds(_method, st.sampled_from([-1, 256]), st.sampled_from([0, 100]))
+"""What large networks need is forced on small ones: sets of attractors, and more preparation."""
 
 
 @st.composite
@@ -71,7 +82,10 @@ def test_attractors_and_their_basins(case, method):
     with method:
         *_, found = survey(updates)
         states = [attractor.state for attractor in found.attractors]
-        basins = [list(attractor_basins(updates, states, complete)) for complete in (True, False)]
+        basins = [
+            [sizes for _, sizes in sorted(attractor_basins(updates, states, complete))]
+            for complete in (True, False)
+        ]
     assert (found.complete, found.count) == (True, len(graph.attractors))
     assert found.sizes == Counter(map(len, graph.attractors))
     own = [graph.reachable(state)[0] for state in states]
@@ -109,9 +123,10 @@ def test_basins(case, method, possible, data):
 def test_escapes_without_luck(case, method, data):
     graph, (goal, meets) = Transitions(case), data.draw(goals(case))
     escapes = Escapes(automata(case.network.updates), goal, None)
-    for start in data.draw(st.lists(patterns(case), min_size=3, max_size=3)):
-        with method, patch.object(routes, "_AIMED_WALKS", 0):
-            found = escapes.find(start, walks=0)
+    starts = data.draw(st.lists(patterns(case), min_size=3, max_size=3))
+    with method, patch.object(routes, "_AIMED_WALKS", 0):
+        paths = [escapes.find(start, walks=0) for start in starts]
+    for start, found in zip(starts, paths, strict=True):
         assert (found is None) == (graph.basin(meets, start) == case.states(start))
         if found:
             assert matches(start, found[0])
