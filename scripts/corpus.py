@@ -3,6 +3,9 @@
 import json
 import os
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,3 +42,12 @@ def reference(name: str, folder: Path | None = None) -> list[dict[str, Any]]:
     """The lines of reference/NAME.jsonl."""
     path = (folder or corpus()) / "reference" / f"{name}.jsonl"
     return [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines()]
+
+
+@contextmanager
+def bytecode_kept() -> Iterator[None]:
+    """Let child interpreters reuse compiled modules, as those of an installed package do."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = folder
+        yield

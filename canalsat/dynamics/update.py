@@ -13,7 +13,7 @@ from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.fates import Fate
 from canalsat.dynamics.obstacles import Tester, Trial
 from canalsat.engines.bdd import Bdd, Manager
-from canalsat.engines.budget import Budget, Job
+from canalsat.engines.budget import After, Budget, Job
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
 
@@ -64,7 +64,7 @@ class Update(Protocol[Q_contra]):
 
     def counting(
         self, query: Q_contra, possible: bool, budget: Budget, seed: int
-    ) -> Sequence[Job[Evidence]]:
+    ) -> Sequence[Job[Evidence] | After[Evidence]]:
         """Jobs to run side by side, which bound that basin and at last count it."""
 
     def covering(self, query: Q_contra, seed: int) -> Iterator[Pattern]:

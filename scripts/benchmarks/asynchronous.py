@@ -22,7 +22,7 @@ from typing import Any
 import canalsat
 from canalsat.formats.loading import prepare
 from canalsat.network.patterns import format_pattern, parse_pattern
-from scripts.corpus import corpus, reference
+from scripts.corpus import bytecode_kept, corpus, reference
 
 Answer = dict[str, Any] | None
 PEER = Path(__file__).with_name("asynchronous_peer.py")
@@ -95,7 +95,7 @@ def answers(
             yield f"attractors, {name}", peer(name)
     if options.only != "attractors":
         to = target_of(path, query, known)
-        yield "", None
+        yield "", None  # The clock starts again.
         yield "basins, canalsat", our_basins(path, hold, to, seconds)
         if options.python:
             yield "basins, aeon", peer("aeon-basins", to)
@@ -113,6 +113,9 @@ def main() -> None:
     missed: dict[str, list[str]] = defaultdict(list)
     spent: dict[str, float] = defaultdict(float)
     differing, unmeasured = [], []
+    list(
+        answers(min(reference("basins"), key=lambda query: query["nodes"]), {}, options)
+    )  # Warm up.
     for query in queries:
         name, known = query["model"][:3], lines.get(query["model"], {})
         agreed, cells, started = expected(known), [], time.monotonic()
@@ -142,4 +145,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with bytecode_kept():
+        main()

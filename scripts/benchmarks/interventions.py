@@ -15,7 +15,6 @@ import math
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -27,7 +26,7 @@ from canalsat.dynamics.trap_spaces import minimal_trap_spaces
 from canalsat.formats.loading import prepare
 from canalsat.network.model import Network
 from canalsat.network.patterns import format_pattern, parse_pattern
-from scripts.corpus import CASE_STUDIES, corpus, reference
+from scripts.corpus import CASE_STUDIES, bytecode_kept, corpus, reference
 
 Holds = frozenset[tuple[str, int]]
 PEER = Path(__file__).with_name("interventions_peer.py")
@@ -145,9 +144,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, help="each run's limit: 300, or 60 in the library")
     parser.add_argument("--runs", type=int, default=1, help="of each case study")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as bytecode:
-        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-        os.environ["PYTHONPYCACHEPREFIX"] = bytecode
+    with bytecode_kept():
         file, hold, to = CASE_STUDIES["bladder"]
         for update in ("synchronous", "asynchronous"):
             timed(ours(corpus() / file, hold, to, "--update", update), 300, 1)

@@ -7,18 +7,20 @@ and none at all where every attractor is on the same side.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
+from canalsat.dynamics.asynchronous.convergence import surely_failed
 from canalsat.dynamics.asynchronous.graph import manager_for
 from canalsat.dynamics.asynchronous.landscape import Landscape, upstream_rules
-from canalsat.dynamics.trap_spaces import enclosing, inside
+from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, surely_met, trap_spaces_of
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata
 from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
 
-_TRAPS_WIDENED = 16
-_FIRST_BOUND_LAYER, _LARGE_NODES = 2000, 5000
+_TRAPS_WIDENED, _TRAPS_SORTED = 16, 200
+_FIRST_BOUND_LAYER, _LARGE_NODES = 500, 2000
 """Bounds are worked out only once the search has gone so far, or its BDD has grown so large."""
 
 
@@ -119,6 +121,32 @@ def _out_of_reach(space: _Space, sources: Bdd, others: Bdd) -> Bdd:
             found |= manager.cube(trap)
         others &= ~manager.cube(trap)
     return found
+
+
+def trap_counts(
+    updates: Mapping[str, Expression], goal: Goal, start: Pattern, valid: Expression
+) -> Iterator[tuple[int, int]]:
+    """Bounds on either basin that need no attractor: trap spaces that percolate to one side."""
+    rules = upstream_rules(automata(updates), goal.inputs)
+    around = enclosing(rules, start)
+    rules, goal = inside(rules, around), goal.restrict(around)
+    manager = manager_for(rules)
+    allowed = manager.build(valid.restrict(start))
+    sides = {surely_met: manager.false, surely_failed: manager.false}
+
+    def count(states: Bdd) -> int:
+        return manager.count(manager.restrict(states, start) & allowed, len(updates) - len(start))
+
+    for trap in islice(trap_spaces_of(rules), _TRAPS_SORTED):
+        for surely in sides:
+            if surely(goal, trap) and not manager.cube(trap) <= sides[surely]:
+                kept = trap
+                for node in sorted(trap, key=lambda n: start.get(n, trap[n]) == trap[n]):
+                    if node in kept:
+                        wider = enclosing(rules, {n: s for n, s in kept.items() if n != node})
+                        kept = wider if surely(goal, percolate(rules, wider)) else kept
+                sides[surely] |= manager.cube(kept)
+                yield count(sides[surely_met]), count(sides[surely_failed])
 
 
 def attractor_basins(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from canalsat.dynamics.asynchronous.attractors import attractor_states, destinations
-from canalsat.dynamics.asynchronous.basins import basin_bdd, basin_counts
+from canalsat.dynamics.asynchronous.basins import basin_bdd, basin_counts, trap_counts
 from canalsat.dynamics.asynchronous.census import Namer, census
 from canalsat.dynamics.asynchronous.convergence import Escapes
 from canalsat.dynamics.asynchronous.holding import AsynchronousTester
@@ -20,11 +20,12 @@ from canalsat.dynamics.query import Query
 from canalsat.dynamics.update import Fields, Update
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata
-from canalsat.engines.budget import Budget, Job
+from canalsat.engines.budget import After, Budget, Job
 from canalsat.network.errors import InputError, InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
 
+_HEAD_START_SECONDS = 2.0
 _LEAST_WALKS = 2
 _MEASURED_NODES = 24
 """A counterexample's attractor is measured if no more nodes than these can move in it."""
@@ -96,8 +97,9 @@ class Asynchronous:
 
     def counting(
         self, query: Query, possible: bool, budget: Budget, seed: int
-    ) -> Sequence[Job[Evidence]]:
-        return [partial(_counts, query, possible)]
+    ) -> Sequence[Job[Evidence] | After[Evidence]]:
+        delay = min(_HEAD_START_SECONDS, budget.seconds_left / 3)
+        return [partial(_counts, query, possible), After(delay, partial(_bounds, query))]
 
     def covering(self, query: Query, seed: int) -> Iterator[Pattern]:
         """Each is a state that is not covered yet, less every node that the basin can spare."""
@@ -123,4 +125,9 @@ UPDATE: Update[Query] = Asynchronous()
 def _counts(query: Query, possible: bool) -> Iterator[Evidence]:
     network = query.network
     for counts in basin_counts(network.updates, query.goal, query.start, possible, network.valid):
+        yield Evidence(*counts)
+
+
+def _bounds(query: Query) -> Iterator[Evidence]:
+    for counts in trap_counts(query.network.updates, query.goal, query.start, query.network.valid):
         yield Evidence(*counts)

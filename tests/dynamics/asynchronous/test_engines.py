@@ -8,13 +8,14 @@ from brute import matches, patterns
 from brute_asynchronous import Transitions, awkward_cases, planted, steady
 from hypothesis import given, strategies as st
 
-from canalsat.dynamics.asynchronous import landscape, region, routes
+from canalsat.dynamics.asynchronous import basins, landscape, region, routes
 from canalsat.dynamics.asynchronous.attractors import attractor_states, destinations, survey
 from canalsat.dynamics.asynchronous.basins import (
     attractor_basins,
     basin_bdd,
     basin_counts,
     phenotype_basins,
+    trap_counts,
 )
 from canalsat.dynamics.asynchronous.convergence import Escapes
 from canalsat.dynamics.asynchronous.trap_count import count_minimal_trap_spaces
@@ -82,7 +83,7 @@ def test_attractors_and_their_basins(case, method):
     with method:
         *_, found = survey(updates)
         states = [attractor.state for attractor in found.attractors]
-        basins = [
+        sizes_found = [
             [sizes for _, sizes in sorted(attractor_basins(updates, states, complete))]
             for complete in (True, False)
         ]
@@ -90,7 +91,7 @@ def test_attractors_and_their_basins(case, method):
     assert found.sizes == Counter(map(len, graph.attractors))
     own = [graph.reachable(state)[0] for state in states]
     assert sorted(map(str, own)) == sorted(map(str, graph.attractors))
-    for attractor, members, *sizes in zip(found.attractors, own, *basins, strict=True):
+    for attractor, members, *sizes in zip(found.attractors, own, *sizes_found, strict=True):
         assert attractor.state in members
         assert (attractor.size, attractor.steady) == (len(members), steady(members))
         expected = tuple(len(graph.basin(members.__eq__, None, p)) for p in (False, True))
@@ -114,7 +115,11 @@ def test_basins(case, method, possible, data):
     expected, updates = Transitions(case).basin(meets, start, possible), case.network.updates
     with method:
         manager, basin = basin_bdd(updates, goal, start, possible)
-        *_, counts = basin_counts(updates, goal, start, possible)
+        with patch.object(basins, "_FIRST_BOUND_LAYER", 1):
+            *bounds, counts = basin_counts(updates, goal, start, possible)
+    for inside, outside in (*bounds, *trap_counts(updates, goal, start, Expression.constant(1))):
+        assert inside <= counts[0]
+        assert outside <= counts[1]
     assert counts == (len(expected), len(case.states(start)) - len(expected))
     assert [s for s in case.states(start) if manager.cube(s) <= basin] == expected
 
