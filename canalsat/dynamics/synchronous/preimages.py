@@ -15,7 +15,7 @@ from canalsat.network.expression import Expression
 _FEW_NODES = 20
 
 
-def _preimage(manager: Manager, rules: Rules, states: Bdd) -> Bdd:
+def preimage(manager: Manager, rules: Rules, states: Bdd) -> Bdd:
     """The states whose successor is one of `states`."""
     return manager.compose(
         states, {node: manager.build(rules[node]) for node in manager.support(states)}
@@ -34,7 +34,7 @@ def by_preimages(
     *early, last = staged
     manager = Manager(neighbours_together(rules), reorder=reorder, small=len(rules) <= _FEW_NODES)
     staying = manager.build(target.restrict(last.known))
-    while not staying <= (basin := _preimage(manager, last.rules, staying)):
+    while not staying <= (basin := preimage(manager, last.rules, staying)):
         staying &= basin
         if len(staying) > max_nodes:
             return None
@@ -42,7 +42,7 @@ def by_preimages(
     basin = staying
     steps = len(early)
     while within is None or steps < within:
-        before, basin = basin, _preimage(manager, last.rules, basin)
+        before, basin = basin, preimage(manager, last.rules, basin)
         if basin == before:
             break
         if len(basin) > max_nodes:
@@ -53,7 +53,7 @@ def by_preimages(
         if len(basin) > max_nodes:
             return None
         progress.report(f"BDD: pulling back to step {step}, {len(basin):,} nodes")
-        basin = _preimage(manager, stage.rules, basin)
+        basin = preimage(manager, stage.rules, basin)
         if within is not None and step >= within:
             basin &= manager.build(target.restrict(stage.known))
     return manager, basin
