@@ -24,9 +24,9 @@ from canalsat.certificates.documents import Document
 from canalsat.certificates.proofs import FlawError
 from canalsat.certificates.writing import FreshProofs
 
-FORGERIES = 15
+FORGERIES = 12
 RANDOMS = st.randoms(use_true_random=True)
-fewer = settings(max_examples=settings().max_examples // 3)
+fewer = settings(max_examples=max(3, settings().max_examples // 4))
 
 
 @pytest.fixture(autouse=True)

@@ -60,12 +60,10 @@ def test_a_list_whose_completeness_is_too_much_to_replay(cli, tmp_path, monkeypa
     assert outcome.status == 0 and "No other set of at most 1 of the" in words(outcome)
 
 
-def test_a_node_that_the_target_ignores_doubles_the_count(tmp_path):
-    """The count has more digits than `int` reads."""
-    nodes = tuple(f"n{i}" for i in range(15_000))
-    canalsat.basin(canalsat.Network(nodes, {}), "n0=1", certificate=tmp_path)
-    audit = canalsat.check(tmp_path)
-    assert audit.valid and audit.claim.count == 2**14_999
+def test_a_count_with_more_digits_than_int_reads(cli, stored):
+    edit((folder := stored("basin")) / "claim.json", lambda claim: claim.update(count="7" * 5000))
+    outcome = cli("check", folder)
+    assert outcome.status == 1 and "The diagram has 18 states" in words(outcome)
 
 
 @pytest.mark.parametrize("kind", ["basin", "attractors", "interventions", "levels"])
