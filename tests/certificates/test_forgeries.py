@@ -23,6 +23,7 @@ from canalsat.certificates.contents import model_text, read_claim
 from canalsat.certificates.documents import Document
 from canalsat.certificates.proofs import FlawError
 from canalsat.certificates.writing import FreshProofs
+from canalsat.network.levels.coding import Range
 
 FORGERIES = 12
 RANDOMS = st.randoms(use_true_random=True)
@@ -172,7 +173,8 @@ def test_forged_interventions(question, rng):
 def diagram_of(states, case, start):
     """A full tree over the thresholds that `start` leaves open."""
     coding = case.network.coding
-    order = [bit for bit in coding.all_bits(case.free) if bit not in coding.encode(start)]
+    known = coding.encode({n: Range(*s) if isinstance(s, tuple) else s for n, s in start.items()})
+    order = [bit for bit in coding.all_bits(case.free) if bit not in known]
     inside = {tuple(coding.encode(state)[bit] for bit in order) for state in states}
     layer, branches = [int(row in inside) for row in brute.rows(len(order))], []
     for test in reversed(range(len(order))):
