@@ -59,12 +59,11 @@ def _names_whole_states(network: Network) -> bool:
 
 def claimed(network: Network) -> tuple[list[str], list[str]] | None:
     """The target and the initial pattern of the model's first claim that fits the holds."""
-    for claim in network.claims:
+    for claim in (claim for claim in network.claims if not claim.hold):
         with suppress(InputError):
             parse_target(network.coded, claim.to)
             parse_pattern(network.coded, claim.from_)
-            if not claim.hold:
-                return [claim.to], [claim.from_] * bool(claim.from_)
+            return [claim.to], [claim.from_] * bool(claim.from_)
     return None
 
 

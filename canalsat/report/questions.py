@@ -35,7 +35,7 @@ _LISTED_MCS = 200
 _SEARCHED_MCS = 20
 _LISTED_SCHEMATA = 20
 _GRIDS = 12
-_MOST_STIMULI = 12
+_MOST_STIMULI = 24
 _TIMED_PATTERNS = 4
 _SHORTEST_TURN = 0.5
 _NOISE = (0.02, 0.05, 0.1, 0.15, 0.25, 0.5, 0.75, 0.9, 0.98)
@@ -120,11 +120,11 @@ class Questions:
         if not self.markers:
             return None
         markers, by = tuple(self.markers), tuple(focus.stimuli(self.network))
-        if 0 < len(by) <= _MOST_STIMULI:
-            answer = self._follow(phenotypes, budget.part(0.75), markers=markers, by=by)
-            if not answer.stopped:
-                return answer
-        return self._follow(phenotypes, budget, markers=markers)
+        if not 0 < len(by) <= _MOST_STIMULI:
+            return self._follow(phenotypes, budget, markers=markers)
+        split = self._follow(phenotypes, budget.part(0.75), markers=markers, by=by)
+        whole = self._follow(phenotypes, budget, markers=markers) if split.stopped else split
+        return split if whole.stopped else whole
 
     def attractors(self, budget: Budget) -> Answer:
         """With basins only where they say something: of all attractors, or of the largest."""

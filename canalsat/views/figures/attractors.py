@@ -83,7 +83,7 @@ def _basins(sheet: Sheet, left: float, heights: Sequence[float], result: Landsca
     ]
     if shares:
         draw_shares(sheet, left, shares, _SHARES)
-    if any(share.possible for share in shares):
+    if any(share.possible not in (None, share.certain) for share in shares):
         sheet.note("Dark: the states that can end nowhere else. Light: those that can end there.")
 
 

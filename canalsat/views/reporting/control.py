@@ -10,6 +10,7 @@ from canalsat.dynamics.verify import Verdict
 from canalsat.micro.schema import Group
 from canalsat.network.model import Pattern
 from canalsat.network.result import SYNCHRONOUS
+from canalsat.network.roles import keeps_its_state
 from canalsat.report.study import Study
 from canalsat.views.reporting.phrases import series, start_of, states, target_of
 from canalsat.views.words import at_least, capital, count, percent, plural, state_word
@@ -77,7 +78,7 @@ def _holds(study: Study, holds: Iterable[tuple[str, int]], last: str) -> str:
         verb = ("over-expressing" if state else "knocking out", "")
         if state and node in study.network.levels:
             verb = "holding", f" at {state}"
-        elif node in study.network.inputs:
+        elif keeps_its_state(study.network, node):
             verb = "keeping", f" {state_word(study.network, node, state)}"
         groups.setdefault(verb, []).append(node)
     parts = [f"{verb} {series(nodes, last)}{end}" for (verb, end), nodes in groups.items()]

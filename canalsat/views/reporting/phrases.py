@@ -6,7 +6,7 @@ from canalsat.network.levels.coding import State
 from canalsat.network.model import Network
 from canalsat.network.patterns import parse_pattern
 from canalsat.report.study import Study
-from canalsat.views.words import active, shorten, state_word
+from canalsat.views.words import shorten, state_word
 
 MOST_NAMES = 8
 
@@ -20,18 +20,24 @@ def series(items: Iterable[str], last: str = "and", limit: int = MOST_NAMES) -> 
 
 
 def states(network: Network, pattern: Mapping[str, State | None], limit: int = MOST_NAMES) -> str:
-    """ "a and b on, c off". What is active comes first."""
+    """ "a and b on, and c off". What is active comes first."""
     groups: dict[str, list[str]] = {}
     for node, state in sorted(pattern.items(), key=lambda item: (item[1] == 0, item[1] is None)):
         word = "oscillating" if state is None else state_word(network, node, state)
         groups.setdefault(word, []).append(node)
     parts = [f"{series(nodes, limit=limit)} {word}" for word, nodes in groups.items()]
-    return series(parts) if len(parts) == len(pattern) else ", ".join(parts)
+    if len(parts) in (1, len(pattern)):
+        return series(parts)
+    return f"{', '.join(parts[:-1])}, and {parts[-1]}"
 
 
 def environment(network: Network, inputs: Mapping[str, State]) -> str:
     """ "with a but without b or c"."""
-    present = series(active(network, node, state) for node, state in inputs.items() if state)
+    present = series(
+        f"{node} at {state}" if node in network.levels else node
+        for node, state in inputs.items()
+        if state
+    )
     absent = series((node for node, state in inputs.items() if not state), "or")
     return " but ".join([f"with {present}"] * bool(present) + [f"without {absent}"] * bool(absent))
 

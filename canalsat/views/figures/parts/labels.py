@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 
 from canalsat.dynamics.fates import Attractor, Profile
 from canalsat.network.model import Network
-from canalsat.views.dynamics.fates import WORDS, in_state, telling, varying
+from canalsat.views.dynamics.fates import telling, varying
 from canalsat.views.figures.parts.sheet import label
-from canalsat.views.words import listing
+from canalsat.views.words import listing, state_word
 
 _MOST_NODES = 4
 
@@ -21,7 +21,8 @@ def attractor_labels(
 
     The states of the nodes `beside` are drawn next to the labels, which need not repeat them.
     """
-    marks = [n for n in varying([a.profile for a in attractors if a.profile]) if n in markers]
+    differing = varying([attractor.profile for attractor in attractors if attractor.profile])
+    marks = [node for node in differing if node in markers]
     nameless = sum(attractor.name is None for attractor in attractors)
 
     def kind(each: Attractor) -> tuple[object, ...]:
@@ -39,8 +40,9 @@ def attractor_labels(
 
 
 def _words(network: Network, profile: Profile, nodes: Sequence[str]) -> str:
-    """Those that are on or cycling. If none is, those that are off."""
-    known = [node for node in nodes if node in profile]
-    groups = {state: list(map(label, in_state(network, profile, known, state))) for state in WORDS}
-    active = [state for state in WORDS if state != 0 and groups[state]] or [0] * bool(groups[0])
-    return "; ".join(f"{listing(groups[state], _MOST_NODES)} {WORDS[state]}" for state in active)
+    """Those that are not off, the steady ones first. If there is none, those that are off."""
+    known = sorted((node for node in nodes if node in profile), key=lambda n: profile[n] is None)
+    groups: dict[str, list[str]] = {}
+    for node in [node for node in known if profile[node] != 0] or known:
+        groups.setdefault(state_word(network, node, profile[node]), []).append(label(node))
+    return "; ".join(f"{listing(names, _MOST_NODES)} {word}" for word, names in groups.items())
