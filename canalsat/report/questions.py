@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, TypeVar
 
 from canalsat.batch.interventions import interventions
-from canalsat.batch.pool import processors
 from canalsat.batch.scan import scan
 from canalsat.control.disrupt import disrupt
 from canalsat.control.interventions.result import Interventions
@@ -37,7 +36,6 @@ _LISTED_SCHEMATA = 20
 _GRIDS = 12
 _MOST_STIMULI = 24
 _TIMED_PATTERNS = 4
-_SHORTEST_TURN = 0.5
 _NOISE = (0.02, 0.05, 0.1, 0.15, 0.25, 0.5, 0.75, 0.9, 0.98)
 
 
@@ -166,12 +164,7 @@ class Questions:
         return larger if isinstance(larger.result, Interventions) and larger.result.count else few
 
     def mutants(self, budget: Budget) -> Answer:
-        """Each gets an equal turn, so that a hard one early in the list starves no other."""
-        tasks = 1 + sum(self.network.coding.top(node) + 1 for node in self.network.nodes)
-        turn = min(max(budget.seconds_left * processors() / tasks, _SHORTEST_TURN), 60)
-        answer = self._follow(scan, budget, to=self.to, from_=self.from_, task_timeout=turn)
-        options = {name: value for name, value in answer.options.items() if name != "task_timeout"}
-        return replace(answer, options=options)
+        return self._follow(scan, budget, to=self.to, from_=self.from_)
 
     def timing(self, budget: Budget) -> Answer | None:
         """Whether the initial pattern and the smallest MCs converge when nodes update apart."""

@@ -238,3 +238,18 @@ def test_browser_sorts_and_filters_without_errors_or_requests(yeast):
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         browser.close()
     assert (complaints, requests) == ([], [yeast.output.as_uri()])
+
+
+def test_a_mutant_that_was_only_sampled_is_called_an_estimate(monkeypatch):
+    network = canalsat.from_rules({"a": "b", "b": "c", "c": None})
+    exact = canalsat.scan(network, "a=1")
+    mutants = tuple(
+        replace(m, lower=0, upper=m.space, estimate=Estimate(10, 1000), stopped="time")
+        if (m.node, m.state) == ("b", 0)
+        else m
+        for m in exact.mutants
+    )
+    monkeypatch.setattr(questions, "scan", lambda *_, **__: replace(exact, mutants=mutants))
+    found = findings(canalsat.report(network, "a=1"))["mutants"]
+    assert "Keeping c off abolishes that." in found
+    assert "Estimated, not proved: the share falls to 1% by knocking out b." in found

@@ -18,6 +18,7 @@ from canalsat.control.power import Power
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget, interrupted, run
 from canalsat.engines.options import DynamicOptions, Setting, analysis
+from canalsat.engines.processes.interpreter import reusing
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InputError, Resource
 from canalsat.network.model import Network
@@ -103,7 +104,8 @@ def compose(
         raise InputError(f"{path}: a report is an HTML file. End the name in .html.")
     if path:
         check_writable(path)
-    found = study(setting, to, from_, setting.budget.part(_ANALYSIS_SHARE))
+    with reusing():
+        found = study(setting, to, from_, setting.budget.part(_ANALYSIS_SHARE))
     words = model_words(network, source, options)
     # Figures are drawn in child processes, which then need not each import Matplotlib.
     import_module("canalsat.views.figures.parts.sheet")

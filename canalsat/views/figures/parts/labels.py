@@ -32,9 +32,10 @@ def attractor_labels(
         lone = each.name is None and nameless == 1 and not marks
         alike = [a.profile for a in attractors if a.profile and (lone or kind(a) == kind(each))]
         nodes = [*(() if each.name else marks), *telling(alike, markers)]
-        return ": ".join(
-            filter(None, (label(each.name or ""), _words(network, each.profile, nodes)))
-        )
+        if not nodes and not each.name:
+            nodes = [node for node in beside if node in differing]
+        words = _words(network, each.profile, nodes)
+        return ": ".join(filter(None, (label(each.name or ""), words)))
 
     return [text(attractor) for attractor in attractors]
 
