@@ -252,4 +252,4 @@ def test_a_mutant_that_was_only_sampled_is_called_an_estimate(monkeypatch):
     monkeypatch.setattr(questions, "scan", lambda *_, **__: replace(exact, mutants=mutants))
     found = findings(canalsat.report(network, "a=1"))["mutants"]
     assert "Keeping c off abolishes that." in found
-    assert "Estimated, not proved: the share falls to 1% by knocking out b." in found
+    assert "Estimated, not proved: the share falls to 1.000% by knocking out b." in found
