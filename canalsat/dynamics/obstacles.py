@@ -7,6 +7,8 @@ themselves. Any other holds under which those states stand fail for the same rea
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 from typing import Protocol, TypeAlias
 
 from canalsat.dynamics.reduction import Rules
@@ -17,7 +19,7 @@ from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.levels.coding import Coding
 from canalsat.network.model import Pattern
-from canalsat.network.simulator import State
+from canalsat.network.simulator import State, Trajectory
 
 _REMEMBERED_REASONS = 200_000
 
@@ -38,7 +40,8 @@ class Obstacle:
 class Trial:
     """What holds are to bring about: that every completion of `start` meets `goal`.
 
-    `updates` has just the nodes that can influence that, with all the bits of each.
+    `updates` has just the nodes that can influence that, with all the bits of each. If
+    the holds are `lifted` once the network has settled, the goal must be met without them.
     """
 
     updates: Mapping[str, Expression]
@@ -46,6 +49,7 @@ class Trial:
     start: Pattern
     coding: Coding = field(default_factory=Coding)
     seed: int = 0
+    lifted: bool = False
 
 
 Failures: TypeAlias = Mapping[int, Callable[[], Pattern]]
@@ -104,6 +108,16 @@ class Reasons:
         """The obstacle in a synchronous cycle that misses the goal."""
         known = self._mask(self._nodes)
         return self._trace(holds, path, cycle, known, self._violation(cycle, known))
+
+    def of_release(self, holds: Pattern, held: Trajectory, released: Trajectory) -> Obstacle:
+        """The obstacle in a held run, from the first state of whose cycle `released` goes wrong."""
+        known, trace = self._mask(self._nodes), _Trace(self._reason, 0)
+        [wanted, *_] = trace.around(
+            released.cycle, known, self._violation(released.cycle, known), 0
+        )
+        for earlier in reversed(released.transient):
+            wanted = trace.causes(wanted, earlier)
+        return self._trace(holds, held.transient, held.cycle, known, (), wanted)
 
     def of_region(self, holds: Pattern, trap: Pattern) -> Obstacle:
         """The obstacle in a trap space from some state of which the goal is missed, no matter how.
@@ -175,40 +189,60 @@ class Reasons:
         cycle: Sequence[State],
         known: int,
         violation: Iterable[tuple[int, int]],
-        still: int = 0,
+        first: int = 0,
     ) -> Obstacle:
-        """Explain the `violation` and the nodes `still`, round the cycle and then up the path."""
-        held = self._mask(list(holds))
-        off, on = still & ~cycle[0], still & cycle[0]
-
-        def explain(number: int, state: State, known: int) -> int:
-            nonlocal off, on
-            reason = self._reason(number, state, known, held | on & state | off & ~state)
-            on, off = on | reason & state, off | reason & ~state
-            return reason
-
-        needed = [still] * len(cycle)
-        pending = [*violation, *((number, 0) for number in lanes_on(still & ~held))]
-        while pending:
-            number, step = pending.pop()
-            if fresh := explain(number, cycle[step], known) & ~needed[step]:
-                needed[step] |= fresh
-                pending += [(n, (step - 1) % len(cycle)) for n in lanes_on(fresh & ~held)]
+        """Explain the `violation`, and the nodes `first` at the cycle's first step."""
+        trace = _Trace(self._reason, self._mask(list(holds)))
+        needed = trace.around(cycle, known, violation, first)
         given = self._mask([node for node in self._start if node not in holds])
         started = self._mask([node for node in self._start if self._start[node]])
         wanted, state = needed[0], cycle[0]
         for earlier in reversed(path):
             if not wanted & given & (state ^ started):
                 break
-            causes = 0
-            for number in lanes_on(wanted & ~held):
-                causes |= explain(number, earlier, -1)
-            wanted, state = causes, earlier
-        rests_on = (on | off) & held
+            wanted, state = trace.causes(wanted, earlier), earlier
+        rests_on = (trace.on | trace.off) & trace.held
         if not self._start:
             for number in lanes_on(rests_on):
                 rule, kept = self._functions[number], holds[self._nodes[number]]
                 before = (self._states(rule, *each) for each in zip(cycle, needed, strict=True))
                 if all(rule.value(states) == kept for states in before):
                     rests_on ^= 1 << number
-        return Obstacle(*map(self._names, (rests_on, off, on)))
+        return Obstacle(*map(self._names, (rests_on, trace.off, trace.on)))
+
+
+@dataclass
+class _Trace:
+    """The nodes needed `off`, and `on`, so far. Those that are `held` need no cause."""
+
+    reason: Callable[[int, State, int, int], int]
+    held: int
+    off: int = 0
+    on: int = 0
+
+    def _need(self, nodes: int, state: State) -> int:
+        self.off, self.on = self.off | nodes & ~state, self.on | nodes & state
+        return nodes
+
+    def _explain(self, number: int, state: State, known: int) -> int:
+        cheap = self.held | self.on & state | self.off & ~state
+        return self._need(self.reason(number, state, known, cheap), state)
+
+    def around(
+        self, cycle: Sequence[State], known: int, violation: Iterable[tuple[int, int]], first: int
+    ) -> list[int]:
+        """The nodes that are needed at each step of a cycle, so that they cause each other."""
+        needed = [self._need(first, cycle[0])] + [0] * (len(cycle) - 1)
+        pending = [*violation, *((n, len(cycle) - 1) for n in lanes_on(first & ~self.held))]
+        while pending:
+            number, step = pending.pop()
+            if fresh := self._explain(number, cycle[step], known) & ~needed[step]:
+                needed[step] |= fresh
+                pending += [(n, (step - 1) % len(cycle)) for n in lanes_on(fresh & ~self.held)]
+        return needed
+
+    def causes(self, wanted: int, earlier: State) -> int:
+        """The nodes of a full state that settle the `wanted` ones of the next."""
+        return reduce(
+            or_, (self._explain(n, earlier, -1) for n in lanes_on(wanted & ~self.held)), 0
+        )

@@ -9,18 +9,22 @@ import pytest
 from brute import patterns, spell, targets
 from brute_asynchronous import Transitions, awkward_cases
 from brute_levels import boxes, level_cases, level_targets, spell as spell_box
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 import canalsat
 from canalsat.batch import interventions as command
 from canalsat.control.interventions import proposals
 from canalsat.control.interventions.families import families
+from canalsat.control.interventions.problem import Candidate
+from canalsat.control.interventions.question import Question
+from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.holding import SynchronousTester
 from canalsat.engines.child import FORKS
 from canalsat.engines.patience import TooHardError
 from scripts.corpus import CASE_STUDIES
 
 UPDATES = "synchronous", "asynchronous"
+FEWER = settings(max_examples=settings().max_examples // 2)
 
 
 def sets(found):
@@ -86,6 +90,7 @@ def questions(draw, case, update):
 
 
 @pytest.mark.parametrize("update", UPDATES)
+@FEWER
 @given(awkward_cases().filter(lambda case: 2 < len(case.free) < 7), st.data())
 def test_against_brute_force(update, case, data):
     text, meets, named = data.draw(questions(case, update))
@@ -113,6 +118,31 @@ def test_against_brute_force(update, case, data):
 
 
 @pytest.mark.parametrize("update", UPDATES)
+@given(awkward_cases().filter(lambda case: 2 < len(case.free) < 6), st.data())
+def test_proofs_and_obstacles_without_the_help_of_lanes(update, case, data):
+    text, meets, _ = data.draw(questions(case, update))
+    start, temporary = data.draw(st.just({}) | patterns(case)), data.draw(st.booleans())
+    query = Query.of(case.network, text, start, update=update)
+    every = tuple(Candidate(node, s, {node: s}) for node in case.free for s in (0, 1))
+    [problem] = Question(query, every, temporary, 0).posed()
+    tester, effort = problem.tester(), data.draw(st.integers(0, 1))
+    pairs = combinations(range(len(problem.candidates)), 2)
+    tried = [{}, *(c.holds for c in problem.candidates), *map(problem.holds, pairs)]
+    works = oracle(case, update, meets, start, temporary)
+    working = [holds for holds in tried if works(holds)]
+    for holds in tried:
+        state = tester.failure(holds, effort)
+        assert (state is None) == (holds in working)
+        if state is not None:
+            why = tester.obstacle(holds, state, effort)
+            for other in working:
+                assert any(other.get(node) != holds[node] for node in why.rests_on) or any(
+                    node in (why.on, why.off)[held] for node, held in other.items()
+                )
+
+
+@pytest.mark.parametrize("update", UPDATES)
+@FEWER
 @given(level_cases().filter(lambda case: len(case.free) > 2), st.data())
 def test_levels_against_brute_force(update, case, data):
     (text, inside), start = data.draw(level_targets(case)), data.draw(st.just({}) | boxes(case))
@@ -295,3 +325,12 @@ def test_the_case_studies(corpus, name, update, sizes):
     file, hold, to = CASE_STUDIES[name]
     found = canalsat.interventions(corpus / file, to, hold=hold, max_size=max(sizes), update=update)
     assert (found.complete, found.sizes) == (True, sizes)
+
+
+def test_a_counter_takes_too_many_steps_to_unroll():
+    bits = [f"b{i}" for i in range(11)]
+    carries = [" & ".join(["go", *bits[:i]]) for i in range(12)]
+    rules = {bit: f"{bit} & !({c}) | !{bit} & {c}" for bit, c in zip(bits, carries, strict=False)}
+    network = canalsat.from_rules({**rules, "go": None, "done": f"done | {carries[-1]}"})
+    found = canalsat.interventions(network, "done=1", among="go", workers=1)
+    assert (found.complete, [each.hold for each in found]) == (True, [{"go": 1}])

@@ -28,7 +28,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Problem:
-    """For a temporary intervention, the trial's goal is the basin of `lasting`, the user's goal.
+    """For a temporary intervention, `lasting` is the goal to be met once the holds are lifted.
 
     `cycling` are the nodes that change within a target that is an attractor.
     """

@@ -74,19 +74,21 @@ class Question:
         """A job, since it may have to find an attractor or a basin.
 
         A temporary intervention is a lasting one whose target is the untreated network's basin.
+        Where a state has one future, the tester follows it and needs no basin.
         """
-        query, goal, lasting = self.query, self.query.goal, None
-        if self.temporary:
+        query, goal = self.query, self.query.goal
+        lifted = self.temporary and query.dynamics.has_trajectories
+        if self.temporary and not lifted:
             manager, basin = query.dynamics.basin(replace(query, start={}))
-            goal, lasting = Goal(manager.diagram(basin).expression()), goal
+            goal = Goal(manager.diagram(basin).expression())
         updates = _influencing(query.network, (*goal.inputs, *query.goal.inputs))
         start = {node: state for node, state in query.start.items() if node in updates}
         yield Problem(
-            Trial(updates, goal, start, query.network.coding, self.seed),
+            Trial(updates, goal, start, query.network.coding, self.seed, lifted),
             tuple(each for each in self.candidates if each.holds.keys() <= updates.keys()),
             query.update,
-            lasting,
-            () if lasting else self._cycling(),
+            query.goal if self.temporary else None,
+            () if self.temporary else self._cycling(),
         )
 
     def _cycling(self) -> tuple[str, ...]:

@@ -58,8 +58,7 @@ class Examiner:
         self._problem = problem
         self._tester = problem.tester()
         self._rules = automata(problem.trial.updates)
-        self._goal = Reasons(self._rules, problem.trial.goal, problem.trial.start)
-        self._lasting = Reasons(self._rules, problem.lasting, {}) if problem.lasting else None
+        self._goal = Reasons(self._rules, problem.lasting or problem.trial.goal, {})
 
     def run(self, round_: Round, share: Share) -> Iterator[Findings]:
         """Yield the findings now and then, and at the end. They are one object, which grows."""
@@ -132,13 +131,12 @@ class Examiner:
             self._found.witnesses[clause] = state
 
     def _percolates(self, choice: Choice) -> bool:
-        """Whether a set works because the nodes that it settles are inside the goal."""
+        """Whether a set works under any timing, because what it settles is inside the goal."""
         holds = self._problem.holds(choice)
         rules = holding(self._rules, holds)
         settled = percolate(rules, enclosing(rules, {**self._problem.trial.start, **holds}))
-        if not self._goal.meets(settled):
-            return False
-        self._found.works[choice] = self._lasting is None or self._lasting.meets(
-            percolate(self._rules, enclosing(self._rules, settled))
-        )
-        return True
+        if self._problem.lasting:
+            settled = percolate(self._rules, enclosing(self._rules, settled))
+        if works := self._goal.meets(settled):
+            self._found.works[choice] = True
+        return works

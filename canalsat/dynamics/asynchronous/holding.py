@@ -22,7 +22,6 @@ from canalsat.network.model import Pattern
 _LANES, _SECONDS = 4096, 1.0
 _MOST_LANES, _FEWEST_COPIES, _MOST_COPIES = 65_536, 4, 1024
 _SWEEPS = 24
-_WALKS = 2
 
 
 class AsynchronousTester:
@@ -89,7 +88,7 @@ class AsynchronousTester:
     def failure(self, holds: Pattern, effort: int) -> Pattern | None:
         escapes = Escapes(holding(self._rules, holds), self._goal, self._valid, self._manager)
         with allowing(_SECONDS * 4**effort):
-            escape = escapes.find({**self._start, **holds}, _WALKS)
+            escape = escapes.find({**self._start, **holds}, walks=0)
         return None if escape is None else self._nearest(holds, escape[0], after(*escape))
 
     def _nearest(self, holds: Pattern, first: Pattern, last: Pattern) -> Pattern:

@@ -133,6 +133,12 @@ class Prover:
         self.needed = pattern
         return self._outside(pattern, range(within, self._horizon))
 
+    def sufficient(self, state: Pattern) -> Pattern:
+        """A part of a state that converges by itself. The state must converge."""
+        if self._stray(self._relevant(state), None) is not None:
+            raise InternalError("the solver and the simulator disagree on a trajectory")
+        return self.needed
+
     def steps(self, pattern: Pattern) -> int:
         """The least T from which every completion is inside. Call after `escape` found none."""
         pattern = self._relevant(pattern)

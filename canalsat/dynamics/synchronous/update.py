@@ -18,6 +18,7 @@ from canalsat.dynamics.synchronous.covering import covering_mcs
 from canalsat.dynamics.synchronous.cross_check import dcm_proves
 from canalsat.dynamics.synchronous.holding import SynchronousTester
 from canalsat.dynamics.synchronous.landscape import survey
+from canalsat.dynamics.synchronous.lifting import LiftingTester
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.dynamics.synchronous.recurrence import longest_transient, states_of
 from canalsat.dynamics.update import Fields, Update
@@ -87,7 +88,7 @@ class Synchronous:
         return QueryProver(query, seed, known)
 
     def tester(self, trial: Trial, holdable: Sequence[str]) -> SynchronousTester:
-        return SynchronousTester(trial, holdable)
+        return (LiftingTester if trial.lifted else SynchronousTester)(trial, holdable)
 
     def basin(self, query: Query, possible: bool = False) -> tuple[Manager, Bdd]:
         return _basin(query)
