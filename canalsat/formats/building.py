@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from canalsat.formats.detection import format_named, read_model
 from canalsat.formats.limits import MAX_NODES, too_many_nodes
-from canalsat.formats.reading import name_fault, near_misses, why_not_an_input
+from canalsat.formats.misreads import slips, why_not_an_input
+from canalsat.formats.reading import name_fault
 from canalsat.formats.tables import rule_of_rows
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
@@ -116,7 +117,8 @@ def _network(keys: Iterable[str], rules: Mapping[str, Expression], name: str) ->
         raise too_many_nodes(name)
     _check_names(undeclared, name)
     notes = (
-        f"{name}: {brief(node)} has no rule, so it is an input. Did you mean {brief(other)}?"
-        for node, other in near_misses(undeclared, declared).items()
+        f"{name}: {brief(node)} has no rule, so it is an input. Did you mean {brief(other)}? "
+        f"To silence this, add the key {brief(node)} with the value None."
+        for node, other in slips(undeclared, declared).items()
     )
     return replace(network, name=name, notes=tuple(notes))

@@ -121,7 +121,7 @@ def _would_change(source: Path, output: Path) -> bool:
         read += [
             f
             for f in (*source.glob("*"), *source.glob("expr/*"))
-            if f.suffix.lower() in (".csv", ".txt")
+            if f.suffix.lower() in (".csv", ".tsv", ".tab", ".txt")
         ]
     return any(_same_file(file, output) for file in read)
 

@@ -1,20 +1,20 @@
 """The formats by name, and which one a text is in. Extensions say nothing: most are `.txt`."""
 
 import re
-from collections import Counter
-from functools import partial
 from importlib import import_module
-from itertools import islice
 
-from canalsat.formats.reading import cell_lines
+from canalsat.formats.readers import rules
+from canalsat.formats.readers.statements import COLON, OPERATOR, convention, statements
+from canalsat.formats.readers.truth_tables import NO_TABLE, TABLE_ROW, read_table
+from canalsat.formats.reading import EDGES_ONLY, REACTIONS, cell_lines
 from canalsat.network.errors import InputError, suggest
 from canalsat.network.model import Network
-from canalsat.network.syntax import QUOTED
+from canalsat.network.syntax import parse_expression
 from canalsat.network.text import MAX_TEXT_BYTES, Source, brief, tidy, too_large
 
 FORMATS = (
     *("bnet", "booleannet", "aeon", "sbml", "ginsim"),
-    *("cnet", "cnet-bns", "cnet-cana", "cell-collective"),
+    *("cnet", "cnet-bns", "cnet-cana", "cell-collective", "rules"),
 )
 _ALIASES = {
     "boolnet": "bnet",
@@ -26,28 +26,48 @@ _ALIASES = {
     "cana": "cnet-cana",
     "cellcollective": "cell-collective",
 }
-_XML = r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(sbml|gxl|html|svg|graphml)[\s>])"
-_DECISIVE = {
-    "bnet": r'(?i)"?targets"?\s*[,;\t]\s*"?(factors|functions)\b',
-    "cnet": r"(?i)\.v[\s,;]+[0-9]|\.n[\s,;]+[0-9]+[\s,;]+[0-9]",
-}
-_TYPICAL = {
-    "aeon": r"\$\s*[^\s,;]+\s*:|[^\s,;]+\s*-[>|?]\??\s*[^\s,;]+$",
-    "booleannet": r"[^=,]*\*\s*=",
-    "cell-collective": r"(?:[^=,;\t]|,(?=[0-9])|\t+(?==))+=",
-    "table": r'(?:"?[0-9]"?[,;\s]*)++$',
-    "bnet": r"[^,;\t]*[,;\t]|.{1999}",
-}
-_OTHERS = {
-    r"(?i)\s*node\s+\w+\s*\{": "a MaBoSS model, which is probabilistic. Export its logic as bnet",
+_XML = r"(?i)\s*<(\?xml|!--|!DOCTYPE|[\w:]+(\s+[\w:]+\s*=|\s*>\s*<)|(\w+:)?(sbml|gxl|html)[\s>])"
+_COMMENTS = r"(?:\s++|(?://|#).*+|/\*(?s:.*?)\*/)*+"
+_TO_RULES = "Export the model as bnet or SBML-qual."
+_DIAGRAM = f"a diagram without rules. {EDGES_ONLY}"
+_FOREIGN = {
+    rf"(?i){_COMMENTS}node\s+\w+\s*\{{": "a MaBoSS model, which is probabilistic.",
     r'(?is)\s*\{(?=.*"variables"\s*:).*"range(from|to)"': (
         "a multi-valued model of BMA (BioModelAnalyzer). Make it Boolean first, as with "
-        "biodivine-aeon, and export it as bnet"
+        "biodivine-aeon, and export it as bnet."
     ),
-    r'\s*(\{\s*"|\[\s*[{"])': "JSON. Export the model as bnet or SBML-qual",
-    r"%PDF": "a PDF document. Copy the rules into a text file",
-    r"\{\\rtf": "rich text. Save it as plain text",
+    rf"{_COMMENTS}(\$\w+\s*=[^;\n]*;|\[?\w+\]?\.(istate|is_internal)\s*=|time_tick\s*=)": (
+        "the settings of a MaBoSS simulation (.cfg). Give the .bnd file beside it."
+    ),
+    r'\s*(\{\s*"|\[\s*[{"](?![^\n]*\]\s*[=,:]\s*\w))': f"JSON. {_TO_RULES}",
+    rf"{_COMMENTS}(strict\s+)?(di)?graph\b[^\n=,{{]*\s*\{{": f"Graphviz's DOT, {_DIAGRAM}",
+    r"(Creator.*\s+(Version.*\s+)?)?graph\s*\[": f"GML, {_DIAGRAM}",
+    r"(?:\s++|--.*+)*+MODULE\s+main\b": f"a NuSMV model. {_TO_RULES}",
+    r"\s*begin\s+(model|parameters)\b": f"a BioNetGen model of reactions. {_TO_RULES}",
+    r"%PDF": "a PDF document. Copy the rules into a text file.",
+    r"\{\\rtf": "rich text. Save it as plain text.",
+    "ÐÏ\x11": "an Office file of the old kind, such as .xls. Save it as .xlsx, CSV or text.",
+    "MATLAB 5": f"a MATLAB file. {_TO_RULES}",
 }
+_FOREIGN_XML = {
+    "graphml": f"GraphML, {_DIAGRAM}",
+    "sbgn": f"SBGN-ML, {_DIAGRAM}",
+    "pathway": f"a pathway of KEGG or WikiPathways, {_DIAGRAM}",
+    "graph": f"XGMML, {_DIAGRAM}",
+    "rdf": f"RDF such as BioPAX, {_DIAGRAM}",
+    "pnml": f"a Petri net in PNML. {_TO_RULES}",
+    "analysisinput": "BMA's older XML. Open it in BMA, and export it as JSON.",
+    "model": "CellML or BMA's older XML. Export the model as SBML-qual, or from BMA as JSON.",
+}
+_EFFECT = (
+    r"(?:[-+]?1|[-+]|p[pd]|(?:activat|inhibit|repress|stimulat|interact|positiv|negativ|"
+    r"up-?regulat|down-?regulat|controls-)[\w-]*)"
+)
+_END = r'"?[^\s,;"=&|!]++"?'
+_EDGE = re.compile(
+    rf'(?i){_END}[\s,;]++(?:"?{_EFFECT}"?(?:[\s,;]++{_END})++|{_END}[\s,;]++{_EFFECT})'
+)
+_ARROW = re.compile(r"[^=,;:$]*?[^\s=,;:$<-]\s*+(?:--?>|-[|?]\??|→|=>)\??\s*+[^\s,;=]++")
 
 
 def format_named(name: str) -> str:
@@ -62,69 +82,128 @@ def format_named(name: str) -> str:
 
 
 def detect(text: str) -> str | None:
-    """The format that most of the first lines are in. "table" is one CSV truth table."""
+    """The format of a whole text, or None for other XML. "table" is one truth table."""
     if re.match(_XML, text):
-        root = re.search(r"<(?:\w{1,40}:)?(sbml|gxl)[\s>]", text)
-        return root and {"sbml": "sbml", "gxl": "ginsim"}[root[1]]
-    votes: Counter[str] = Counter()
-    for _, line in islice(cell_lines(Source("", text)), 200):
-        line = line[:2000]
-        for name, pattern in _DECISIVE.items():
-            if re.match(pattern, line):
-                return name
-        bare = re.sub(QUOTED, lambda cell: cell[0] if len(cell[0]) == 3 else "x", line)
-        kinds = (name for name, pattern in _TYPICAL.items() if re.match(pattern, bare))
-        votes.update(islice(kinds, 1))
-    if votes["booleannet"]:
-        # Its initial states look like Cell Collective's rules, and may be the greater part.
-        votes["booleannet"] += votes.pop("cell-collective", 0)
-    if votes["table"] > 1 and votes["table"] >= votes["bnet"]:
+        root = re.search(r"(?i)<(?:\w{1,40}:)?(sbml|gxl)[\s>]", text)
+        return root and {"sbml": "sbml", "gxl": "ginsim"}[root[1].lower()]
+    if re.search(r'(?i)\n[ \t"]*\.(?:v|n[\s,;]+[0-9]+)[\s,;]+[0-9]', f"\n{text}"):
+        return "cnet"
+    if re.search(
+        r'\n[ \t]*"?\$[ \t]*[^\s,;=:"]+:?[^\s,;=:"]*[ \t]*:(?!=)[^,\n]*(?:\(|,*$|\n)', f"\n{text}"
+    ):
+        return "aeon"
+    lines = [line.text[:2000] for line in cell_lines(Source("", text))]
+    rows = sum(bool(TABLE_ROW.fullmatch(line)) for line in lines)
+    if NO_TABLE.match(text) or (rows and 2 * rows >= len(lines) and not _is_bnet(lines)):
         return "table"
-    votes["bnet"] += votes.pop("table", 0)
-    return next((name for name, count in votes.most_common(1) if count), None)
+    if 2 * sum(
+        bool(_ARROW.fullmatch(line)) for line in lines if ">" in line or "-" in line or "→" in line
+    ) > len(lines):
+        return "aeon"
+    return "rules"
 
 
-def _unrecognised(source: Source) -> InputError:
-    if not any(cell_lines(source)):
-        return InputError(
+def _is_bnet(lines: list[str]) -> bool:
+    return any(re.match(r'(?i)"?targets\W+(factors|functions)', line) for line in lines[:20])
+
+
+def holds_model(text: str) -> bool:
+    """Whether a text is likely to be a model, and not prose, data or a pattern."""
+    if (format := detect(text)) != "rules":
+        return format not in (None, "table")
+    found = statements(Source("", text))
+    sign = convention(found)
+    candidates = [each for each in found if each.sign == sign and not each.is_state][:50]
+    if _is_bnet([each.line.text for each in candidates]):
+        return True
+    good = bad = 0
+    for each in candidates:
+        cells = [
+            cell.strip(' "') for cell in re.split(r"[;\t]|,(?![^(]*\))", each.rule.text[:2000])
+        ]
+        if cells[0].lower() in ("state", "value", "level", "0", "1", "true", "false"):
+            continue
+        # Any word is an expression, so among several columns or in prose it takes an operator.
+        is_rule = any(
+            _is_formula(cell) and (OPERATOR.search(cell) or (len(cells) == 1 and sign != COLON))
+            for cell in cells
+        )
+        good += is_rule
+        bad += not any(map(_is_formula, cells))
+    return good > 0 and good >= bad
+
+
+def _is_formula(text: str) -> bool:
+    try:
+        inputs = parse_expression(text.rpartition("=")[2]).inputs
+    except InputError:
+        return False
+    return any(re.search(r"[^\W\d]", name) for name in inputs)
+
+
+def _refuse_foreign(source: Source, format: str | None) -> None:
+    """Name the format of a text that is known, and is not read."""
+    if format is None:
+        root = re.search(r"<(?:\w{1,40}:)?(\w{1,40})", source.text)
+        reason = _FOREIGN_XML.get(root[1].lower() if root else "") or (
+            "a web page or other XML, not SBML-qual or GINML. Download or export the model file "
+            "itself."
+        )
+        raise InputError(f"{source.name}: this is {reason}")
+    if format not in ("rules", "aeon"):
+        return
+    lines = cell_lines(source)
+    if not (first := next(lines, None)):
+        raise InputError(
             f"{source.name}: it is empty, or holds only comments. Check that the export or the "
             "copy is complete."
         )
-    if re.match(_XML, source.text):
-        return InputError(
-            f"{source.name}: this is a web page or other XML, not SBML-qual or GINML. Download "
-            "or export the model file itself."
-        )
-    return source.error(
-        next(cell_lines(source)).start,
-        "this is in no format that canalsat reads. Write rules as in 'a, b & !c', or name the "
-        f"format with --format: {', '.join(FORMATS)}.",
-    )
+    if format == "aeon" and "$" not in source.text:
+        for line in (first, *lines):
+            if re.search(r"[&^].*(?:-[>|]|→)", line.text[:2000]):
+                raise source.error(
+                    line.start,
+                    "this is BoolSim's format, which canalsat does not read. Convert the file to "
+                    "bnet or SBML-qual, as with bioLQM.",
+                )
+            if re.search(r"\w\s*\+\s*[!\w].*(?:[-=]>|→)", line.text[:2000]):
+                raise source.error(line.start, f"this is {REACTIONS}.")
+    elif format == "rules":
+        # The first line may be a header. With the probability 1, a rule looks like an edge.
+        edges = [first] if _EDGE.fullmatch(first.text[:2000]) else []
+        for line in lines:
+            if _EDGE.fullmatch(line.text[:2000]):
+                edges.append(line)
+            elif not re.fullmatch(_END, line.text[:2000]):
+                return
+        is_sheet = re.search(r"(?i)factor|rule|function|logic", first.text[:2000])
+        if not is_sheet and any(not re.search(r"[\s,;]1$", edge.text) for edge in edges):
+            raise source.error(edges[0].start, f"this is SIF or a like list of edges. {EDGES_ONLY}")
 
 
 def read_model(text: str, name: str, format: str | None = None) -> Network:
-    """The network in a decoded text. A reader is imported only when its format turns up."""
+    """The network in a decoded text. The larger readers are imported when their format turns up."""
     is_xml = format in ("sbml", "ginsim") or (not format and re.match(_XML, text))
     if not is_xml and len(text) > MAX_TEXT_BYTES:
         raise too_large(name, MAX_TEXT_BYTES)
     source = Source(name, tidy(text))
+    for pattern, reason in () if format else _FOREIGN.items():
+        if re.match(pattern, source.text):
+            raise InputError(f"{name}: this is {reason}")
     if re.search(r"[\0-\x08\x0e-\x1a]", re.sub("#.*", "", source.text[:4000])):
         raise InputError(
             f"{name}: this is not a text file, or it holds control characters. Export the model "
             "as text, or unpack it if it is compressed by other means than zip."
         )
-    for pattern, reason in () if format else _OTHERS.items():
-        if re.match(pattern, source.text):
-            raise InputError(f"{name}: this is {reason}.")
-    if format in (None, "cell-collective"):
-        found = detect(source.text)
-        format = found if not format or found == "table" else format
     if format is None:
-        raise _unrecognised(source)
-    module, _, dialect = format.replace("cell-", "cell_").partition("-")
+        _refuse_foreign(source, format := detect(source.text))
+    elif format == "cell-collective" and detect(source.text) == "table":
+        format = "table"
     if format == "table":
-        read = import_module("canalsat.formats.readers.cell_collective").read_table
-    else:
-        read = import_module(f"canalsat.formats.readers.{module}").read
-    network: Network = (partial(read, dialect=dialect) if dialect else read)(source.text, name)
+        return read_table(source.text, name)
+    if format in rules.DIALECTS:
+        return rules.read(source.text, name, format)
+    module, *dialect = str(format).split("-")
+    reader = import_module(f"canalsat.formats.readers.{module}")
+    network: Network = reader.read(source.text, name, *dialect)
     return network

@@ -10,6 +10,8 @@ from typing import TypeAlias
 
 from canalsat.formats.detection import format_named, read_model
 from canalsat.formats.limits import MAX_FILE_BYTES
+from canalsat.formats.readers import rules
+from canalsat.formats.reading import cell_lines
 from canalsat.network.errors import InputError, suggest
 from canalsat.network.model import Network
 from canalsat.network.patterns import PatternLike, apply_holds
@@ -87,10 +89,9 @@ def read_path(path: Path, format: str | None = None) -> Network:
 
         network = read_zip(data, str(path), format)
     elif "expressions.ALL" in path.name and format in (None, "cell-collective"):
-        from canalsat.formats.readers import cell_collective
-
-        listed = read_source(externals) if externals.is_file() else None
-        network = cell_collective.read(read_source(path).text, str(path), listed)
+        listed = cell_lines(read_source(externals)) if externals.is_file() else ()
+        inputs = [line.text for line in listed]
+        network = rules.read(read_source(path).text, str(path), "cell-collective", inputs)
     else:
         network = read_model(decode(data, path), str(path), format)
     return replace(
@@ -108,7 +109,7 @@ def _code_page(network: Network, path: Path, data: bytes) -> list[str]:
     except UnicodeDecodeError:
         return [
             f"{path}: it is not UTF-8, and was read as Windows-1252. If {brief(name)} looks "
-            "wrong, save the file as UTF-8."
+            "wrong, or to silence this, save the file as UTF-8."
         ]
     return []
 

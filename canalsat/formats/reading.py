@@ -1,4 +1,4 @@
-"""What the readers share: lines, titles, and the checks that catch a misread name."""
+"""What the readers share: lines, and the draft of a network that they fill."""
 
 import re
 from collections import Counter
@@ -7,24 +7,28 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from canalsat.formats.limits import MAX_NAME, MAX_NODES, TOO_LONG, too_many_nodes
+from canalsat.formats.misreads import MULTI_VALUED, as_a_date, marked_twins, slips
 from canalsat.formats.tables import same_function
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
 from canalsat.network.model import NamedPattern, Network
-from canalsat.network.syntax import KEYWORDS, QUOTED, ExpressionError, Parser, unquote
+from canalsat.network.syntax import KEYWORDS, QUOTED, ExpressionError, Parser, quote, unquote
 from canalsat.network.text import Source, brief
 
 INPUTS_MARK = "# inputs:"
 """Starts the comment that lists inputs, which other tools need a rule for."""
 
-MULTI_VALUED = (
-    "canalsat analyses Boolean models only: make the model Boolean first, as with GINsim's or "
-    "bioLQM's booleanize."
+EDGES_ONLY = (
+    "Edges do not say how a node combines its regulators. Make rules from them first, as CaSQ or "
+    "CellNOptR do, and export those as SBML-qual."
+)
+REACTIONS = (
+    "a reaction, as CellNetAnalyzer writes them, whose target is on the right. Write one rule for "
+    "each target, as in: c = a & b"
 )
 
 _LINE = re.compile(r"[^\s#][^\n]*|#[^\n]*")
 _BEFORE_COMMENT = re.compile(rf'(?:[^"#]+|{QUOTED}|")*+')
-_STRAY = re.compile(r"[^\w+\-./:'*$@%′’–‐‑−·⁺⁻]")
 _MAX_WARNINGS = 5
 
 
@@ -55,6 +59,10 @@ def cell_lines(source: Source) -> Iterator[Line]:
     """The same for a format of one column, to which a spreadsheet adds quotes and separators."""
     for line in lines(source):
         text = line.text.rstrip(",; \t")
+        end = len(text)
+        while text.endswith((',""', ';""', '\t""'), 0, end):
+            end -= 3
+        text = text[:end]
         if text[:1] == '"' and re.fullmatch(QUOTED, text):
             inner = text[1:-1].replace('""', '"').partition("#")[0]
             line = Line(line.start + 1, inner).part(0)
@@ -85,59 +93,12 @@ def distinct_names(labels: Mapping[str, str]) -> dict[str, str]:
     return names
 
 
-def why_not_an_input(word: str, defined: Collection[str]) -> str | None:
-    """Why a word without a rule is more likely some other notation than the name of an input."""
-    if re.search(r"\[[-+\w.]*\]?$", word) or word.lower() in ("timeis", "timelt", "timegt"):
-        return (
-            f"{brief(word)} is a time delay, and canalsat does not analyse delayed models. "
-            "Add one node for each step of the delay."
-        )
-    if re.fullmatch(r"-?[0-9]+", word) or (
-        (level := re.fullmatch(r"(.+):[0-9]", word)) and level[1] in defined
-    ):
-        return f"{brief(word)} is a level, as in a multi-valued model. {MULTI_VALUED}"
-    remedy = "Write the rule with &, | and !, or put the name in double quotes if it is one."
-    if stray := _STRAY.search(word):
-        return f"{stray[0]!r} is not an operator here, and {brief(word)} has no rule. {remedy}"
-    parts = re.split(r"[+*·]", word)
-    if (
-        not re.search(r"\w", word)
-        or (word[0] in "-+*−" and word[1:] in defined)
-        or (len(parts) > 1 and all(parts) and any(part in defined for part in parts))
-    ):
-        return f"{brief(word)} looks like arithmetic, and has no rule. {remedy}"
-    return None
-
-
-def near_misses(inputs: Iterable[str], defined: Iterable[str]) -> dict[str, str]:
-    """For the inputs that have one, a defined name that differs by case or by one character."""
-
-    def gaps(name: str) -> Iterator[str]:
-        """Two names are one edit apart if a gap in one is a gap, or an insertion, in the other."""
-        return (f"{name[:i]}\0{name[i + 1 :]}" for i in range(len(name)) if 1 < len(name) <= 60)
-
-    def insertions(name: str) -> Iterator[str]:
-        return (f"{name[:i]}\0{name[i:]}" for i in range(len(name) + 1) if len(name) < 60)
-
-    by_case: dict[str, list[str]] = {}
-    by_gap: dict[str, list[str]] = {}
-    for name in inputs:
-        by_case.setdefault(name.casefold(), []).append(name)
-        for key in (*gaps(name), *insertions(name)):
-            by_gap.setdefault(key, []).append(name)
-    same_but_case: dict[str, str] = {}
-    one_apart: dict[str, str] = {}
-    for other in defined if by_case else ():
-        for name in by_case.pop(other.casefold(), ()):
-            same_but_case[name] = other
-        for key in (*gaps(other), *insertions(other)):
-            for name in by_gap.pop(key, ()):
-                one_apart.setdefault(name, other)
-    return same_but_case | {n: other for n, other in one_apart.items() if n not in same_but_case}
-
-
 class Draft:
-    """A network that is being read from one source."""
+    """A network that is being read from one source.
+
+    `listed` are the names that the author calls inputs. `doubtful` are those that only a state or
+    a bare name declares, and whose rule may stand under a marked name.
+    """
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -145,6 +106,10 @@ class Draft:
         self.declared: dict[str, int] = {}
         self.initial: dict[str, int] = {}
         self.notes: list[str] = []
+        lists = re.findall(rf'\n{INPUTS_MARK}( ".*)', "\n" + source.text)
+        self.listed = {unquote(name) for text in lists for name in re.findall(QUOTED, text)}
+        self.doubtful: set[str] = set()
+        self._skipped: list[tuple[int, str]] = []
         self._defined_at: dict[str, int] = {}
 
     def note(self, offset: int, text: str) -> None:
@@ -162,9 +127,16 @@ class Draft:
 
     def parse(self, parser: Parser, rule: Line, declared: Iterable[str] = ()) -> Expression:
         try:
-            return parser.parse(rule.text, declared)
+            expression = parser.parse(rule.text, declared)
         except ExpressionError as error:
             raise self.source.error(rule.start + error.offset, str(error)) from None
+        if parser.counts_twice:
+            self.note(
+                rule.start,
+                "an argument is repeated, and counts each time. BoolNet may count it once. To "
+                "silence this, write the rule with & and |.",
+            )
+        return expression
 
     def define(self, node: str, rule: Expression, offset: int, remedy: str = "") -> None:
         """Give a node its rule. A second rule has to be the same function."""
@@ -179,58 +151,46 @@ class Draft:
                 f"{self.source.line(offset)}. Remove one, or join them with |.{remedy}",
             )
 
-    def skip_title(self, line: Line, nodes: Collection[str], expected: str) -> None:
-        """Pass over a line above the model, unless it may be a rule that was mistyped."""
-        first, *rest = re.split(r"[\s,;*()]+", line.text)
-        rest = [word for word in rest if word and word.lower() not in KEYWORDS]
-        reads_nodes = rest and all(word in nodes for word in rest)
-        if first in nodes or reads_nodes or re.search(r"[&|!=~$]|->|<-", line.text):
+    def skip(self, offset: int, what: str) -> None:
+        """Pass over something, which one warning will name."""
+        self._skipped.append((offset, what))
+
+    def skip_heading(self, line: Line, nodes: Collection[str], expected: str) -> None:
+        """Pass over a line that is no rule, unless it may be one that was mistyped."""
+        words = [word for word in re.split(r"[\s,;:*()&|!~]+", line.text) if word]
+        names = [word for word in words[1:] if word.lower() not in KEYWORDS]
+        known = sum(word in nodes for word in words)
+        if (
+            (names and all(name in nodes for name in names))
+            or (known and len(words) > 1 and (not names or re.search(r"[&|!~]", line.text)))
+            or (known and len(names) < len(words) - 1 and 2 * known >= len(names) + 1)
+            or re.search(r"[\w)*]\s*(?:[=←→]|-[>|]|<-)[=>]?\s*[\w(!~]|^[$!&|]", line.text)
+        ):
             raise self.source.error(line.start, f"{expected} Start a comment with #.")
-        self.note(line.start, f"took {brief(line.text)} for a title. Start a comment with #.")
+        if re.search(r"\w", line.text):
+            self.skip(line.start, brief(line.text))
 
     def network(self) -> Network:
-        """The finished network, with a warning for each input that looks like a misspelling."""
+        """The finished network, unless it shows the signs of a misreading."""
         if not self.declared:
             raise InputError(
                 f"{self.source.name}: there is no node in it. Check that the export or the copy "
                 "is complete."
             )
-        readers = {name: node for node in reversed(self.rules) for name in self.rules[node].inputs}
-        for name in (name for name in readers if name not in self.declared):
-            if reason := name_fault(name):
-                raise self.source.error(self._defined_at[readers[name]], reason)
-            if f"{name}:2" in self.rules:
-                raise multi_valued(self.source.name, [name])
-            for marked in (f"{name}*", f"{name}'"):
-                if marked in self.rules and marked not in readers:
-                    raise self.source.error(
-                        self._defined_at[marked],
-                        f"{brief(marked)} has a rule and {brief(name)} has none. If they are one "
-                        f"node, remove the mark; if not, add a rule that keeps {name}'s state.",
-                    )
         network = Network.of(self.rules, self.declared)
         if len(network.nodes) > MAX_NODES:
             raise too_many_nodes(self.source.name)
-        listed = self._listed_inputs()
-        undeclared = [node for node in network.nodes[len(self.declared) :] if node not in listed]
-        for name in undeclared:
-            if re.search(r"\w[+*]\w", name) or (
-                len(parts := re.split("[-./]", name)) > 1 and all(p in network for p in parts)
-            ):
-                reason = (
-                    f"{brief(name)} is read as the name of one input. Operators are &, | and !."
-                )
-                self.note(self._defined_at[readers[name]], reason)
-        near = near_misses(undeclared, self.declared)
-        for name, other in list(near.items())[:_MAX_WARNINGS]:
-            self.note(
-                self._defined_at[readers[name]],
-                f"{brief(name)} has no rule, so it is an input. Did you mean {brief(other)}?",
+        undeclared = network.nodes[len(self.declared) :]
+        if undeclared or self.doubtful:
+            self._check_inputs(undeclared)
+        if self._skipped:
+            shown = [f"{what} (line {self.source.line(at)})" for at, what in self._skipped[:12]]
+            more = f" and {len(self._skipped) - 12} more" if len(self._skipped) > 12 else ""
+            self.notes.append(
+                f"{self.source.name}: skipped {', '.join(shown)}{more}. To silence this, start a "
+                "title or heading with #, and head a further column 'notes'."
             )
-        if len(near) > _MAX_WARNINGS:
-            more = len(near) - _MAX_WARNINGS
-            self.notes.append(f"{self.source.name}: {more} more inputs resemble a defined name.")
-        kept = {node for node in listed if self.rules.get(node) == Expression.identity(node)}
+        kept = {node for node in self.listed if self.rules.get(node) == Expression.identity(node)}
         return replace(
             network,
             rules={n: rule for n, rule in self.rules.items() if n not in kept},
@@ -238,9 +198,57 @@ class Draft:
             notes=tuple(self.notes),
         )
 
-    def _listed_inputs(self) -> set[str]:
-        lists = re.findall(rf'\n{INPUTS_MARK}( ".*)', "\n" + self.source.text)
-        return {unquote(name) for text in lists for name in re.findall(QUOTED, text)}
+    def _check_inputs(self, undeclared: Sequence[str]) -> None:
+        """Refuse inputs that are other nodes but for a mark, and warn of those like a slip."""
+        rules, error = self.rules, self.source.error
+        read_at = {name: self._defined_at[n] for n in reversed(rules) for name in rules[n].inputs}
+        for name in undeclared:
+            if reason := name_fault(name):
+                raise error(read_at[name], reason)
+            if f"{name}:2" in rules:
+                raise error(read_at[name], f"{brief(name)} is multi-valued. {MULTI_VALUED}")
+        inputs = [name for name in undeclared if name not in self.listed]
+        stated = self.doubtful - self.listed
+        stated = {name for name in stated if name not in rules or not rules[name].inputs}
+        if twins := marked_twins(rules, dict.fromkeys((*inputs, *sorted(stated)))):
+            raise error(
+                self._defined_at[twins[0]],
+                f"{brief(twins[0])} and {brief(twins[1])} would be two nodes, though only a mark "
+                "sets them apart. If they are one node, remove the mark; if not, add the line "
+                f"{_listing(twins[1])}.",
+            )
+        if date := inputs and as_a_date(node for node in rules if node not in read_at):
+            raise error(
+                self._defined_at[date],
+                f"a spreadsheet has turned this name into the date {date}. Format the column as "
+                "text, and type the name again.",
+            )
+        meant = slips(inputs, self.declared)
+        nodes = {*self.declared, *undeclared}
+        doubts = {name: f"Did you mean {brief(other)}?" for name, other in meant.items()}
+        for name in inputs:
+            parts = re.split("[-./]", name)
+            if re.search(r"\w[+*]\w", name) or (len(parts) > 1 and nodes.issuperset(parts)):
+                doubts[name] = "It is read as the name of one input: operators are &, | and !."
+            elif name in ("ON", "OFF"):
+                doubts[name] = "Inside a rule, the constants are 1 and 0."
+        if inputs and not doubts and len(rules) > 2 and not any(n in read_at for n in rules):
+            doubts[inputs[0]] = "No rule reads any node that has a rule: check the spelling."
+        for name, doubt in list(doubts.items())[:_MAX_WARNINGS]:
+            self.note(
+                read_at[name],
+                f"{brief(name)} has no rule, so it is an input. {doubt} To silence this, add the "
+                f"line {_listing(name)}.",
+            )
+        if (more := len(doubts) - _MAX_WARNINGS) > 0:
+            self.notes.append(
+                f"{self.source.name}: {more} more inputs are in doubt. They are shown once these "
+                "are corrected or listed."
+            )
+
+
+def _listing(name: str) -> str:
+    return f"{INPUTS_MARK} {quote(name[:80], always=True)}"
 
 
 def name_fault(name: str) -> str | None:
@@ -259,7 +267,7 @@ def typed_name(source: Source, cell: Line) -> str:
     if not cell.text:
         raise source.error(cell.start, "the rule has no node. Put its name in front.")
     if odd := re.search(
-        r'[&|!~"=¬∧∨\x00-\x1f\x7f-\x9f]|[,;] |\s(?i:and|or)\s|^(?i:not)\s', cell.text
+        r'[&|!~"=¬∧∨\x00-\x1f\x7f-\x9f]|[,;] |\s(?i:and|or)\s|^(?i:not|and|or)\s', cell.text
     ):
         raise source.error(
             cell.start + odd.start(),
@@ -267,17 +275,3 @@ def typed_name(source: Source, cell: Line) -> str:
             "double quotes if it holds such signs.",
         )
     return cell.text
-
-
-def define_all(
-    draft: Draft, rules: Sequence[tuple[Line, Line]], inputs: Iterable[str] = ()
-) -> None:
-    """Read pairs of a name and a rule in the common syntax, beside some declared inputs."""
-    nodes = [typed_name(draft.source, target) for target, _ in rules]
-    for node, (target, _) in zip(nodes, rules, strict=True):
-        draft.declare(node, target.start)
-    for name in inputs:
-        draft.declare(name, 0)
-    parser = Parser(draft.declared, vet=lambda word: why_not_an_input(word, draft.declared))
-    for node, (target, rule) in zip(nodes, rules, strict=True):
-        draft.define(node, draft.parse(parser, rule), target.start)

@@ -7,12 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from canalsat.formats.detection import detect
-from canalsat.formats.readers.booleannet import INITIAL
-from canalsat.formats.readers.cell_collective import is_externals, is_table_file
+from canalsat.formats.detection import detect, holds_model
+from canalsat.formats.readers.truth_tables import is_externals, is_table_file
 from canalsat.formats.reading import Line, cell_lines
-from canalsat.network.errors import InputError
-from canalsat.network.syntax import parse_expression
 from canalsat.network.text import Source, decode, tidy
 
 _ALWAYS = {".bnet", ".bn", ".booleannet", ".aeon", ".sbml", ".ginml", ".zginml", ".cnet"}
@@ -62,29 +59,8 @@ def _kind(path: Path) -> str | None:
         text = _head(path) if suffix in _BY_CONTENT else ""
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return "model"
-    format = None if "\0" in text else detect(text)
-    if format == "table":
+    if "\0" in text:
+        return None
+    if detect(text) == "table":
         return "table" if is_table_file(path.name) else None
-    if format in ("bnet", "cell-collective"):
-        return "model" if _has_rules(text, "=" if format != "bnet" else "[,;\t]") else None
-    return format and "model"
-
-
-def _has_rules(text: str, separator: str) -> bool:
-    """Whether lines with a comma or an equals sign are rules, not prose, data or a pattern."""
-    good = bad = 0
-    for _, line in _first_lines(text, 50):
-        if re.match(r'(?i)"?targets\W+(factors|functions)', line):
-            return True
-        rule = re.split(separator, line, maxsplit=1)[-1].strip().strip('"')
-        if INITIAL.fullmatch(rule) or rule.lower() in ("state", "value", "level"):
-            continue
-        try:
-            inputs = parse_expression(rule).inputs
-        except InputError:
-            inputs = ()
-        if rule != line and any(re.search(r"[^\W\d]", name) for name in inputs):
-            good += 1
-        else:
-            bad += 1
-    return good > 0 and good >= bad
+    return "model" if holds_model(text) else None

@@ -115,7 +115,8 @@ class Parser:
     """Reads expressions over a model's `names`, which need no quotes wherever they fit.
 
     `vet` is given each unquoted word that is not among the names, and returns why that cannot
-    be an input, or None.
+    be an input, or None. `counts_twice` says whether the last expression gave `maj` or a sum the
+    same argument twice.
     """
 
     def __init__(
@@ -127,12 +128,13 @@ class Parser:
         self._names = frozenset(names)
         self._grammar = grammar
         self._vet = vet
+        self.counts_twice = False
         self._word = re.compile(WORD).fullmatch
         self._odd = Spellings(n for n in self._names if not self._word(n) or n.lower() == "not")
 
     def parse(self, text: str, declared: Iterable[str] = ()) -> Expression:
         """The expression, whose inputs are those `declared` and then any others that it reads."""
-        builder = Builder()
+        builder, self.counts_twice = Builder(), False
         for name in declared:
             builder.input(name)
         search, operators, odd = self._grammar.token.search, self._grammar.operators, self._odd
@@ -186,6 +188,9 @@ class Parser:
                 first = pending.pop()[1]
                 opened, negated, function = groups.pop()
                 if function:
+                    counted = [wire for wire in wires[first:] if wire > TRUE]
+                    if function not in ("all", "any") and len(set(counted)) < len(counted):
+                        self.counts_twice = True
                     wires[first:] = (_apply(builder, function, wires[first:], threshold, opened),)
                     threshold = None
                 wires[-1] ^= negated
@@ -240,6 +245,11 @@ class Parser:
             return "this ')' closes nothing. Remove it, or add the '('."
         if word == "(" and operand:
             return f"{brief(operand)} {self._grammar.unknown_call}"
+        if word == ",":
+            return (
+                "a comma cannot stand here. Join the parts with & or |, put a name that holds one "
+                "in double quotes, or give a further column a header."
+            )
         if word.lower() in ("^", "xor", "=", "+", "*", "nand", "nor"):
             return f"{word!r} is not an operator here. Write the expression with &, | and !."
         return (

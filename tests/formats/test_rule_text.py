@@ -7,7 +7,6 @@ from format_cases import SAMPLES, TRUTH, assert_means, refusal, states
 from hypothesis import given, strategies as st
 
 import canalsat
-from canalsat.formats.reading import near_misses
 
 SAVED = {
     "utf-8": str.encode,
@@ -164,13 +163,13 @@ def test_booleannet_initial_state():
         ("My model, draft\na, b", ["line 1", "title"]),
         ("out a and b\na, b", ["line 1", "not a rule"]),
         ("c, !d\ntargets, factors\na, b", ["above the header"]),
-        ("a, b, c", ["column 7", "one node and one rule"]),
+        ("a, b, c", ["column 5", "comma cannot stand"]),
         ("a, b\nb, a ^ c", ["'^' is not an operator"]),
         ("a, b\nb, a^c", ["'^' is not an operator"]),
         ("a, b\nb, a＆c", ["not an operator"]),
         ("a, b\nb, a+c", ["arithmetic"]),
         ("a, b\nb, -a", ["arithmetic"]),
-        ("a*, b\nb*, a", ["remove the mark"]),
+        ("a*, b\nb, a", ["remove the mark"]),
         ("!a, b", ["cannot stand in a node's name"]),
         ("x, a=1 & b", ["column 5", "not an operator"]),
         ("1, a\na, 1", ["node and a constant"]),
@@ -211,20 +210,11 @@ def test_unknown_format():
 
 
 def test_misspelt_inputs_are_warned_of():
-    notes = canalsat.from_string("Cdc20, !CycB\ncycb, Cdc2 & signal").notes
+    notes = canalsat.from_string("Cdc20, !CycB\ncycb, cdc20 & signal").notes
     assert len(notes) == 2
     assert "line 1: 'CycB'" in notes[0] and "'cycb'" in notes[0]
-    assert "line 2: 'Cdc2'" in notes[1] and "'Cdc20'" in notes[1]
-    assert canalsat.from_string('# inputs: "Cdc2"\nCdc20, Cdc2').notes == ()
+    assert "line 2: 'cdc20'" in notes[1] and "'Cdc20'" in notes[1]
+    assert canalsat.from_string('# inputs: "cdc20"\nCdc20, cdc20').notes == ()
     for text in ("x, a+b", "x, a.b | a | b"):
         assert "name of one input" in canalsat.from_string(text).notes[0]
     assert not any(model.notes for model in canalsat.models())
-
-
-@given(st.text("abA", min_size=1, max_size=4), st.text("abA", min_size=1, max_size=4))
-def test_near_misses_are_one_edit_apart(first, second):
-    short, long = sorted((first, second), key=len)
-    deletions = {long[:i] + long[i + 1 :] for i in range(len(long))}
-    substitution = len(short) == len(long) > 1 and sum(map(str.__ne__, short, long)) == 1
-    is_near = first.lower() == second.lower() or short in deletions or substitution
-    assert near_misses([first], [second]) == ({first: second} if is_near else {})

@@ -17,6 +17,7 @@ FUNCTION = re.compile(r"\$\s*([^\s,;]{1,1000}?)\s*:(?=\s)|\$\s*([^\s,;:]{1,1000}
 
 _PARAMETRISED = "so the file is a parametrised family of networks, which canalsat does not analyse."
 _EXPECTED = "this is neither a regulation, as in a -> b, nor a function, as in $b: a."
+_NO_FUNCTIONS = " (If this is BoolSim or a list of edges, canalsat reads neither.)"
 _ARROWS = {"positive": "->", "negative": "-|", "dual": "-?", "unknown": "-??"}
 
 
@@ -50,8 +51,6 @@ def read(text: str, source: str) -> Network:
         elif match := REGULATION.fullmatch(line.text):
             regulator, node = (typed_name(draft.source, line.part(*match.span(i))) for i in (1, 2))
             regulators.setdefault(node, {}).setdefault(regulator, line.start)
-        elif functions or regulators:
-            raise draft.source.error(line.start, f"{_EXPECTED} Start a comment with #.")
         else:
             titles.append(line)
     for node, its in regulators.items():
@@ -59,7 +58,7 @@ def read(text: str, source: str) -> Network:
             raise draft.source.error(
                 min(its.values()),
                 f"{brief(node)} is regulated but has no function, {_PARAMETRISED} Add a line "
-                f"that starts with ${node}:",
+                f"that starts with ${node}:" + _NO_FUNCTIONS * (not functions),
             )
     for its in regulators.values():
         for regulator, offset in its.items():
@@ -70,9 +69,13 @@ def read(text: str, source: str) -> Network:
         rule = draft.parse(parser, line, its)
         draft.define(node, rule, line.start)
         if extra := rule.inputs[len(its) :]:
-            draft.note(line.start, f"{extra[0]} is not declared as a regulator of {node}.")
+            draft.note(
+                line.start,
+                f"{extra[0]} is not declared as a regulator of {node}. To silence this, add the "
+                f"line {extra[0]} -?? {node}",
+            )
     for line in titles:
-        draft.skip_title(line, draft.declared, _EXPECTED)
+        draft.skip_heading(line, draft.declared, _EXPECTED)
     return draft.network()
 
 

@@ -1,17 +1,19 @@
-"""Models that come as several files, in a folder or a zip: GINsim's and Cell Collective's."""
+"""Models that come as several files, in a folder or a zip: GINsim's, Cell Collective's, tables."""
 
 import io
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from canalsat.formats.detection import detect, read_model
+from canalsat.formats.detection import detect, holds_model, read_model
 from canalsat.formats.limits import MAX_FILE_BYTES, MAX_NODES
-from canalsat.formats.readers import cell_collective
+from canalsat.formats.readers import rules, truth_tables
+from canalsat.formats.reading import cell_lines
 from canalsat.network.errors import InputError
 from canalsat.network.model import Network
 from canalsat.network.text import Source, decode, read_bytes, tidy, too_large
 
-_MODEL_SUFFIXES = (".sbml", ".xml", ".bnet", ".aeon", ".cnet")
+_MODEL_SUFFIXES = (".sbml", ".xml", ".bnet", ".aeon", ".cnet", ".bnd")
 
 
 class _Bundle:
@@ -44,36 +46,51 @@ class _Bundle:
             )
         return members[0]
 
-    def externals(self, beside: str) -> Source | None:
+    def externals(self, beside: str) -> list[str]:
+        """The inputs that Cell Collective lists in a file of their own."""
         folder = PurePosixPath(beside).parent
-        lists = self.where(cell_collective.is_externals)
-        return next((self.source(m) for m in lists if PurePosixPath(m).parent == folder), None)
+        lists = [
+            m for m in self.where(truth_tables.is_externals) if PurePosixPath(m).parent == folder
+        ]
+        return [line.text for member in lists[:1] for line in cell_lines(self.source(member))]
 
-    def cell_collective(self) -> Network | None:
+    def export(self) -> Network | None:
+        """The model in Cell Collective's expressions, or else in truth tables."""
         if found := self.where(lambda name: "expressions.all" in name):
             source = self.source(self.only(found))
-            return cell_collective.read(source.text, source.name, self.externals(found[0]))
-        if tables := self.where(cell_collective.is_table_file):
-            sources = map(self.source, tables)
-            return cell_collective.read_tables(self.name, sources, self.externals(tables[0]))
-        return None
+            return rules.read(source.text, source.name, "cell-collective", self.externals(found[0]))
+        sources = {member: self.source(member) for member in self.where(truth_tables.is_table_file)}
+        detected = {member for member, source in sources.items() if detect(source.text) == "table"}
+        if not detected:
+            return None
+        # A damaged table must not leave its node an input.
+        tables = [m for m in sources if m in detected or m.lower().endswith(".csv")]
+        inputs = self.externals(tables[0])
+        network = truth_tables.read_tables(self.name, map(sources.pop, tables), inputs)
+        for member, source in sources.items():
+            if PurePosixPath(member).stem in network.inputs:
+                raise truth_tables.not_a_table(source)
+        if sources:
+            note = f"skipped {', '.join(list(sources)[:12])}. To silence this, keep only tables."
+            return replace(network, notes=(*network.notes, f"{self.name}: {note}"))
+        return network
 
 
 def read_folder(folder: Path) -> Network:
-    """A folder that holds one export of Cell Collective, directly or in `expr`."""
+    """A folder that holds truth tables or one export of Cell Collective, directly or in `expr`."""
     paths = [*folder.glob("*"), *folder.glob("expr/*")]
     members = [path.relative_to(folder).as_posix() for path in paths if path.is_file()]
     bundle = _Bundle(str(folder), members, lambda member, left: read_bytes(folder / member, left))
-    if network := bundle.cell_collective():
+    if network := bundle.export():
         return network
     raise InputError(
-        f"{folder}: this is a folder, and holds no Cell Collective export. Give one model file; "
-        "`canalsat regress` takes a folder of them."
+        f"{folder}: this is a folder, and holds no truth tables or Cell Collective export. Give "
+        "one model file; `canalsat regress` takes a folder of them."
     )
 
 
 def read_zip(data: bytes, name: str, format: str | None) -> Network:
-    """A .zginml, an export of Cell Collective, or a zip around one model. Nothing is written."""
+    """A .zginml, a workbook, an export of Cell Collective, or a zip around one model."""
     import struct
     import zipfile
     import zlib
@@ -99,6 +116,11 @@ def read_zip(data: bytes, name: str, format: str | None) -> Network:
             raise _damaged(name, error) from None
 
     members = [member for member in archive.namelist() if not member.endswith("/")]
+    if "xl/workbook.xml" in members:
+        from canalsat.formats.readers import workbook
+
+        parts = (read(member, MAX_FILE_BYTES) for member in members)
+        return workbook.read(data, parts, name, format)
     return _read_archive(_Bundle(name, members, read), format)
 
 
@@ -110,7 +132,9 @@ def _damaged(name: str, error: Exception) -> InputError:
 
 def _read_archive(bundle: _Bundle, format: str | None) -> Network:
     if "[Content_Types].xml" in bundle.members or "content.xml" in bundle.members:
-        raise InputError(f"{bundle.name}: this is an office document. Save it as CSV or as text.")
+        raise InputError(
+            f"{bundle.name}: this is an office document. Save it as .xlsx, CSV or text."
+        )
     if graphs := bundle.where(lambda name: name.endswith("ginml")):
         from canalsat.formats.readers import ginsim
 
@@ -121,10 +145,12 @@ def _read_archive(bundle: _Bundle, format: str | None) -> Network:
             network = ginsim.with_initial_states(network, states.text, states.name)
         return network
     has_other_model = bundle.where(lambda name: name.endswith(_MODEL_SUFFIXES))
-    if not has_other_model and (export := bundle.cell_collective()):
+    if not has_other_model and (export := bundle.export()):
         return export
-    texts = bundle.where(lambda n: n.endswith((*_MODEL_SUFFIXES, ".txt")) and "readme" not in n)
-    models = {m: source for m in texts if detect((source := bundle.source(m)).text)}
+    texts = bundle.where(
+        lambda n: n.endswith((*_MODEL_SUFFIXES, ".txt", ".csv")) and "readme" not in n
+    )
+    models = {m: source for m in texts if holds_model((source := bundle.source(m)).text)}
     if not models:
         raise InputError(f"{bundle.name}: there is no model in this zip. Check the download.")
     source = models[bundle.only(list(models))]

@@ -1,7 +1,8 @@
 """cnet, the truth tables of BNS and CANA.
 
 The two differ in one thing: a node with no inputs and no row is constant 0 to BNS, and an input
-to CANA. Only CANA's files have `.l` labels; BNS's name their nodes in comments, `# 3 = SBF`.
+to CANA. Only CANA's files have `.l` labels; BNS's name their nodes in comments, `# 3 = SBF`,
+or `# SBF` above the node's table.
 """
 
 import re
@@ -9,7 +10,8 @@ from dataclasses import dataclass, field
 
 from canalsat.formats import writing
 from canalsat.formats.limits import MAX_NODES, too_many_nodes
-from canalsat.formats.reading import MULTI_VALUED, Draft, Line, cell_lines, distinct_names
+from canalsat.formats.misreads import MULTI_VALUED
+from canalsat.formats.reading import Draft, Line, cell_lines, distinct_names
 from canalsat.formats.tables import MAX_TABLE_INPUTS, any_row, cover, table_of
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Builder, Expression
@@ -17,6 +19,11 @@ from canalsat.network.model import Network
 from canalsat.network.text import Source, brief
 
 _COMMENT_LABEL = re.compile(r"(?m)^#[ \t]*([0-9]{1,9})[ \t]*=[ \t]*([^#\n]*)")
+_COMMENT_ABOVE = re.compile(
+    r"(?mi)^[ \t]*#[ \t]*+(?:node[ \t]+)?(?:[0-9]+[ \t]*[.:=)][ \t]*+)?"
+    r"([^\s#=:&|!]++(?: [^\s#=:&|!]++){0,3})[ \t]*+(?:[=:].*)?\n\s*+\.n[\s,;]+([0-9]{1,9})"
+)
+_COMMENT_BESIDE = re.compile(r"(?mi)^[ \t]*\.n[ \t]+([0-9]{1,9})[0-9 \t]*+#[ \t]*+(\S+)[ \t]*$")
 _ROW = re.compile(r"(?:([-0-9]++)[\s,;]++)?([0-9])")
 _ALLOWS = {"0": str.maketrans("01-", "101"), "1": str.maketrans("01-", "011")}
 
@@ -154,8 +161,15 @@ class _Reader:
         if not labels:
             found = _COMMENT_LABEL.findall(self.source.text)
             labels = {int(n): " ".join(label.rstrip(",; \t").split()) for n, label in found[::-1]}
-            if not all(map(labels.get, numbers)):
-                labels = {}
+            above = {int(n): label for label, n in _COMMENT_ABOVE.findall(self.source.text)}
+            beside = {int(n): label for n, label in _COMMENT_BESIDE.findall(self.source.text)}
+            # Comments that repeat, or are only numbers, are remarks and not names.
+            others = [
+                its
+                for its in (above, beside)
+                if len(set(its.values())) == len(its) and not any(map(str.isdigit, its.values()))
+            ]
+            labels = next((its for its in (labels, *others) if all(map(its.get, numbers))), {})
         return list(distinct_names({str(n): labels.get(n, f"x{n}") for n in numbers}).values())
 
 
@@ -182,10 +196,10 @@ def read(text: str, source: str, dialect: str | None = None) -> Network:
         listed = ", ".join(names[table.node - 1] for table in empty[:10])
         choice = (
             "has .l labels, so it is read as CANA's, where such a node is an input. "
-            "--format cnet-bns makes it constant 0."
+            "--format cnet-bns makes it constant 0, and --format cnet-cana silences this."
             if is_cana
             else "has no .l labels, so it is read as BNS's, where such a node is constant 0. "
-            "--format cnet-cana makes it an input."
+            "--format cnet-cana makes it an input, and --format cnet-bns silences this."
         )
         more = " and more" if len(empty) > 10 else ""
         draft.note(empty[0].start, f"no inputs and no row for {listed}{more}. The file {choice}")

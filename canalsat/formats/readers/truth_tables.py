@@ -1,7 +1,4 @@
-"""Cell Collective's exports: `A = ( B AND NOT C )` lines, or one CSV truth table a node.
-
-Either comes with a list of the external components, which are the inputs.
-"""
+"""Truth tables, one file a node, as Cell Collective exports them."""
 
 import csv
 import re
@@ -9,16 +6,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
-from canalsat.formats.limits import check_rule_text
-from canalsat.formats.readers.booleannet import INITIAL
-from canalsat.formats.reading import MULTI_VALUED, Draft, Line, cell_lines, define_all
+from canalsat.formats.misreads import MULTI_VALUED
+from canalsat.formats.reading import Draft, Line
 from canalsat.formats.tables import rule_of_rows
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network
 from canalsat.network.text import Source, brief
 
-_EXPECTED = "this is not a rule. Write it as in: A = ( B AND NOT C )."
+NO_TABLE = re.compile(r"(?i)\W*unable to generate the truth table")
 TABLE_ROW = re.compile(r'(?:"?[0-9]"?[,;\s]*)++')
 
 
@@ -27,36 +23,10 @@ def is_externals(name: str) -> bool:
 
 
 def is_table_file(name: str) -> bool:
+    """Whether a file of this name may be a node's table."""
     path = PurePath(name)
-    return path.suffix.lower() == ".csv" and path.stem.upper() != "SPECIES_KEY"
-
-
-def _externals(source: Source | None) -> list[str]:
-    return [line.text for line in cell_lines(source)] if source else []
-
-
-def read(text: str, source: str, externals: Source | None = None) -> Network:
-    draft = Draft(Source(source, text))
-    check_rule_text(draft.source)
-    rules: list[tuple[Line, Line]] = []
-    titles: list[Line] = []
-    for line in cell_lines(draft.source):
-        if (equals := line.text.find("=")) >= 0:
-            rules.append((line.part(0, equals), line.part(equals + 1)))
-        elif rules:
-            raise draft.source.error(line.start, _EXPECTED)
-        else:
-            titles.append(line)
-    if rules and all(INITIAL.fullmatch(rule.text.rpartition("=")[2].strip()) for _, rule in rules):
-        raise draft.source.error(
-            rules[0][0].start,
-            "the file gives states and no rules, as a pattern does. Give the model here, and the "
-            "pattern as --from @FILE.",
-        )
-    define_all(draft, rules, _externals(externals))
-    for line in titles:
-        draft.skip_title(line, draft.declared, _EXPECTED)
-    return draft.network()
+    is_text = path.suffix.lower() in (".csv", ".tsv", ".tab", ".txt")
+    return is_text and path.stem.upper() != "SPECIES_KEY" and not is_externals(name)
 
 
 def _rows(source: Source) -> Iterator[Line]:
@@ -65,15 +35,25 @@ def _rows(source: Source) -> Iterator[Line]:
             yield Line(match.start(), match[0].strip())
 
 
+def not_a_table(source: Source) -> InputError:
+    return InputError(
+        f"{source.name}: this is not a truth table: a row of names with the node's last, then "
+        "rows of 0 and 1. Correct it, or move it away from the tables."
+    )
+
+
 def _table(source: Source) -> tuple[str, Expression]:
     """The node in the last column, and its rule."""
+    stem = PurePath(source.name).stem
+    if NO_TABLE.match(source.text):
+        raise InputError(
+            f"{source.name}: {brief(stem)} has a rule, but Cell Collective was unable to generate "
+            "its truth table. Export the model as expressions or as SBML."
+        )
     rows = list(_rows(source))
     top = next((i for i, row in enumerate(rows) if i and TABLE_ROW.fullmatch(row.text)), 0) - 1
     if top < 0:
-        raise InputError(
-            f"{source.name}: this is not a truth table: a row of names with the node's last, "
-            "then rows of 0 and 1. Move it away from the tables."
-        )
+        raise not_a_table(source)
     header, body = rows[top], rows[top + 1 :]
     if any(re.search(r"[01][,;\t] *[01]", row.text) for row in rows[:top]):
         raise source.error(rows[1].start, "a row holds only 0 and 1. Correct this one.")
@@ -83,7 +63,8 @@ def _table(source: Source) -> tuple[str, Expression]:
     except csv.Error as error:
         raise source.error(header.start, f"{error}. Correct the row of names.") from None
     *inputs, node = [cell.strip() for cell in cells if cell.strip()] or [""]
-    stem = PurePath(source.name).stem
+    if re.fullmatch(rf"(?i:output|next|result)|{re.escape(stem)} ?(?:[*']|\(t ?\+ ?1\))", node):
+        node, inputs = stem, [name.removesuffix("(t)").rstrip() for name in inputs]
     if stem != node and stem in inputs:
         raise source.error(header.start, f"the last column has to be {stem}'s output. Move it.")
     outputs: dict[int, str] = {}
@@ -105,7 +86,7 @@ def _table(source: Source) -> tuple[str, Expression]:
     return node, rule_of_rows(inputs, on)
 
 
-def read_tables(name: str, tables: Iterable[Source], externals: Source | None = None) -> Network:
+def read_tables(name: str, tables: Iterable[Source], inputs: Iterable[str] = ()) -> Network:
     """The network of some truth tables, which together are called `name`."""
     draft = Draft(Source(name, ""))
     homes: dict[str, str] = {}
@@ -117,10 +98,12 @@ def read_tables(name: str, tables: Iterable[Source], externals: Source | None = 
                 "Remove one."
             )
         draft.define(node, rule, 0)
-    for node in _externals(externals):
+    for node in inputs:
         draft.declare(node, 0)
     network = draft.network()
-    return replace(network, notes=tuple(n.replace(", line 1:", ":", 1) for n in network.notes))
+    notes = (note.replace(", line 1:", ":", 1) for note in network.notes)
+    listing = "list it in external_components.ALL.txt."
+    return replace(network, notes=tuple(re.sub("add the line #.*", listing, n) for n in notes))
 
 
 def read_table(text: str, source: str) -> Network:

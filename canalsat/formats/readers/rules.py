@@ -1,0 +1,366 @@
+"""Rules as text: bnet, BooleanNet, Cell Collective's expressions, and what papers print.
+
+They differ only in the sign between a node and its rule. A file has one sign, that of most of its
+lines. Every other line has to be an initial state, an input's name or a heading; one that may be
+a rule is refused.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from canalsat.formats.limits import check_rule_text
+from canalsat.formats.misreads import why_not_an_input
+from canalsat.formats.readers import bnet, columns
+from canalsat.formats.readers.statements import (
+    CELL,
+    COLON,
+    EQUALS,
+    NEXT,
+    OPERATOR,
+    SIGNS,
+    Statement,
+    convention,
+    joined,
+    statements,
+    unmarked,
+)
+from canalsat.formats.reading import REACTIONS, Draft, Line, typed_name
+from canalsat.network.expression import Expression
+from canalsat.network.model import Network
+from canalsat.network.syntax import CONSTANTS, KEYWORDS, QUOTED, WORD, Parser
+from canalsat.network.text import Source, brief
+
+DIALECTS = {
+    "rules": SIGNS,
+    "bnet": (CELL,),
+    "booleannet": tuple(sign for sign in SIGNS if sign not in (CELL, COLON)),
+    "cell-collective": (EQUALS,),
+}
+"""The signs that each name of `--format` allows."""
+
+_STATES = {"true": 1, "1": 1, "on": 1, "false": 0, "0": 0, "off": 0}
+_INPUT = re.compile(r"(?i)\(?\s*(?:(?:external )?input(?: node)?|external)\s*\)?")
+_THIS_STEP = re.compile(r"[_^]?[(\[{] ?[tnk] ?[)\]}]")
+_EMPTY = r"\(\s*+(?:\(\s*+\)\s*+)?\)"
+_EMPTY_TERM = re.compile(
+    rf"(?i)(?:(?:\bor|\||\band\s++not)\s*+|(?:^|\(\s*+)(?={_EMPTY}\s*+(?:or\b|\|)))"
+    rf"({_EMPTY})(?!\s*+(?:and\b|&))"
+)
+
+
+def read(text: str, source: str, dialect: str = "rules", inputs: Collection[str] = ()) -> Network:
+    """`inputs` are the names that a file beside this one lists."""
+    draft = Draft(Source(source, text))
+    check_rule_text(draft.source)
+    found = statements(draft.source, starred=dialect != "cell-collective")
+    sign = convention(found, DIALECTS[dialect])
+    if found and not sign:
+        raise draft.source.error(
+            found[0].line.start,
+            f"this is not a rule in {'any format' if dialect == 'rules' else dialect}. Write "
+            "rules as in 'a, b & !c' or 'a = b AND NOT c', or name the format with --format.",
+        )
+    if dialect == "booleannet" and all(each.is_state for each in found if each.sign):
+        sign = NEXT
+    return _Reader(draft, found, sign or DIALECTS[dialect][0], dialect).network(inputs)
+
+
+class _Reader:
+    def __init__(self, draft: Draft, found: list[Statement], sign: str, dialect: str) -> None:
+        self.draft, self.source = draft, draft.source
+        self.header = columns.find_header(self.source, found) if sign == CELL else None
+        self.titles: list[Statement] = []
+        if self.header:
+            self.titles = found[: max(self.header.row, 0)]
+            found = columns.rows_under(draft, found, self.header)
+        if not self.header or len(self.header.heads) == 2:
+            found = joined(found, sign)
+        if dialect != "cell-collective":
+            found = unmarked(found, sign)
+        self.sign = sign = NEXT if sign == EQUALS and any(s.sign == NEXT for s in found) else sign
+        self.states = self._initial_states(found)
+        apart = set(self.states)
+        found = [each for each in found if each not in apart] if apart else found
+        self.rules = [each for each in found if each.sign == sign]
+        self.others = [each for each in found if each.sign != sign]
+
+    def _initial_states(self, found: list[Statement]) -> list[Statement]:
+        """Lines such as `A = True`, if the rules are written in another way than they are."""
+        states = [each for each in found if each.is_state]
+        if self.sign == NEXT or not states:
+            return states
+        rules = [each for each in found if each.sign == self.sign and not each.is_state]
+        if not rules:
+            raise self.source.error(
+                states[0].line.start,
+                "the file gives states and no rules, as a pattern does. Give the model here, and "
+                "the pattern as --from @FILE.",
+            )
+        if self.sign == EQUALS:
+            states = [each for each in states if not each.mark] * all(each.mark for each in rules)
+        ruled = {each.node.text for each in rules}
+        return states if any(each.node.text in ruled for each in states) else []
+
+    def network(self, inputs: Collection[str]) -> Network:
+        draft = self.draft
+        self._refuse_reactions()
+        nodes = [typed_name(self.source, each.node) for each in self.rules]
+        spelt = set(inputs)
+        for node, each in zip(nodes, self.rules, strict=True):
+            draft.declare(node, each.node.start)
+            # A quoted `1` or `a & b` is a name only in quotes. A spreadsheet quotes every name.
+            if each.node.text == node or _words(node) == set(node.split()):
+                spelt.add(node)
+        for each in self.states:
+            spelt.update(self._initial_state(each))
+        for name in inputs:
+            draft.declare(name, 0)
+        # A name on a line of its own may be an input's, and may hold spaces.
+        alone = [each.node.text for each in self.others if not each.sign]
+        spelt.update(name for name in alone if " " in name and not OPERATOR.search(name))
+        self._define(nodes, spelt)
+        read = {name for rule in draft.rules.values() for name in rule.inputs}
+        self._account_for_others(read)
+        self._check_nodes(nodes, read)
+        ranks = {s.mark.partition(":")[0].strip() if ":" in s.mark else "1" for s in self.rules}
+        if len(ranks) > 1:
+            draft.note(
+                self.rules[0].line.start,
+                "the ranks are ignored: every node updates at every step. Remove them to "
+                "silence this.",
+            )
+        return draft.network()
+
+    def _refuse_reactions(self) -> None:
+        if self.sign != EQUALS:
+            return
+        products = {each.rule.text for each in self.rules}
+        for each in self.rules:
+            joins = re.search(r"^!|\w\s*\+\s*[!\w]", each.node.text)
+            if joins and each.node.text not in products and not any(map(OPERATOR.search, products)):
+                raise self.source.error(each.line.start, f"this is {REACTIONS}.")
+            if joins and any(map(OPERATOR.search, products)):
+                return
+
+    def _initial_state(self, statement: Statement) -> list[str]:
+        """Read `A = B = True`. As in BooleanNet, a later line overrides an earlier one."""
+        rule = statement.rule
+        cuts = [-1, *(match.start() for match in re.finditer("=", rule.text)), len(rule.text)]
+        *targets, value = (rule.part(cuts[i] + 1, cuts[i + 1]) for i in range(len(cuts) - 1))
+        state = _STATES.get(value.text.lower())
+        if value.text[0] == "(":
+            try:
+                level, decay, threshold = map(float, value.text[1:-1].split(","))
+                state = int(level > threshold / decay)
+            except (ValueError, ZeroDivisionError):
+                reason = "this is no state. Use True or False."
+                raise self.source.error(value.start, reason) from None
+        nodes = [typed_name(self.source, target) for target in (statement.node, *targets)]
+        for node in nodes:
+            self.draft.declare(node, statement.line.start)
+            self.draft.doubtful.add(node)
+            self.draft.initial.pop(node, None)
+            if state is not None:
+                self.draft.initial[node] = state
+        return nodes
+
+    def _define(self, nodes: list[str], spelt: set[str]) -> None:
+        draft = self.draft
+        brackets = "".join(b for b in ("[]", "{}") if not any(b[0] in name for name in spelt))
+        rules = [self._formula(each, brackets) for each in self.rules]
+        words = self._whole_words(rules, spelt)
+        self._check_numbers(rules, spelt)
+        parser = Parser(spelt, vet=self._vet)
+        remedy = f" ({columns.PROBABILISTIC}.)" if self.sign == CELL else ""
+        if self.sign == EQUALS:
+            remedy = " If one is an initial state, mark the rules with *, as in: a* = b."
+        inputs = []
+        for node, statement, rule in zip(nodes, self.rules, rules, strict=True):
+            if rule.text not in words:
+                expression = bnet.circuit(self.source, rule) or draft.parse(parser, rule)
+            elif (state := _STATES.get(rule.text.strip("( )").lower())) is not None:
+                expression = Expression.constant(state)
+            else:
+                expression = Expression.identity(node)
+                inputs.append(statement)
+                draft.listed.add(node)
+            draft.define(node, expression, statement.node.start, remedy)
+            if not expression.inputs and statement.sign == EQUALS:
+                draft.doubtful.add(node)
+        if inputs:
+            draft.note(
+                inputs[0].line.start,
+                f"read {brief(inputs[0].rule.text)} as making a node an input, not as a name. To "
+                "silence this, give each input itself as its rule.",
+            )
+
+    def _vet(self, word: str) -> str | None:
+        if word == "Random" and self.sign != CELL:
+            return (
+                "Random makes the rule probabilistic, which canalsat does not analyse. Put an "
+                "input in its place."
+            )
+        return why_not_an_input(word, self.draft.declared)
+
+    def _formula(self, statement: Statement, brackets: str) -> Line:
+        """The rule in the common syntax. Every character keeps its place."""
+        rule = statement.rule
+        if self.sign == CELL:
+            rule = columns.rule_in_cell(self.draft, statement)
+        text = rule.text
+        if statement.mark.endswith("t"):
+            if delay := re.search(r"[(\[{] ?[tnk] ?[-−+]", text):
+                raise self.source.error(
+                    rule.start + delay.start(),
+                    "this reads another step than the last, and canalsat does not analyse delayed "
+                    "models. Add one node for each step of the delay.",
+                )
+            text = _THIS_STEP.sub(lambda step: " " * len(step[0]), text)
+        if '"' not in text:
+            text = text.replace("[-1]", "    ")
+            if "()" in text or "( " in text:
+                text = _EMPTY_TERM.sub(_as_false, text)
+        if "[" in text or "{" in text:
+            text = _with_parentheses(text, brackets)
+        return rule if text is rule.text else Line(rule.start, text)
+
+    def _whole_words(self, rules: Sequence[Line], spelt: set[str]) -> set[str]:
+        """Those of `ON`, `OFF` and `input` that stand as whole rules, and name no node."""
+        short = {rule.text for rule in rules if len(rule.text) < 30}
+        words = {t for t in short if _INPUT.fullmatch(t) or t.strip("( )").lower() in ("on", "off")}
+        for text in sorted(words):
+            word = text.strip("( )")
+            inside = re.compile(rf"(?<![^\s&|!~(]){re.escape(word)}(?![^\s&|)])")
+            longer = (rule for rule in rules if rule.text not in words and inside.search(rule.text))
+            if word in spelt or word in self.draft.listed:
+                words.remove(text)
+            elif rule := next(longer, None):
+                raise self.source.error(
+                    rule.start,
+                    f"{brief(word)} is a name here, and a whole rule elsewhere. If it is an input, "
+                    f'add the line # inputs: "{word}". If not, write 0, 1, or the node itself.',
+                )
+        return words
+
+    def _check_numbers(self, rules: Sequence[Line], spelt: set[str]) -> None:
+        """Where nodes go by numbers, 0 and 1 may be nodes."""
+        is_numbered = any(name.isdigit() for name in spelt)
+        for rule in rules:
+            if rule.text in spelt and rule.text.lower() in CONSTANTS:
+                raise self.source.error(
+                    rule.start, f"{rule.text} is a node and a constant. Give the node another name."
+                )
+            if is_numbered and not rule.text.startswith("circuit("):
+                words = re.findall(f"{QUOTED}|{WORD}", rule.text)
+                if digit := next((d for d in "01" if d in words and d not in spelt), None):
+                    reason = (
+                        f"nodes go by numbers, so {digit} may be a node or the constant. Write "
+                        f'"{digit}" for the node, and true or false for a constant.'
+                    )
+                    if not (self.header and self.header.is_boolnet):
+                        raise self.source.error(rule.start, reason)
+                    self.draft.note(rule.start, f"{reason} It is read as the constant.")
+                    is_numbered = False
+
+    def _account_for_others(self, read: set[str]) -> None:
+        """Each line that is no rule declares an input, is a heading, or is refused."""
+        draft = self.draft
+        nodes = {*draft.declared, *read}
+        example = {NEXT: "a* =", CELL: "a,", COLON: "a:"}.get(self.sign, f"a {self.sign}")
+        expected = f"this is not a rule like the others. Write it as in: {example} b & !c."
+        for title in self.titles:
+            if title.sign and _may_be_a_rule(title, nodes):
+                reason = "this rule stands above the header. Move it below, or start it with #."
+                raise self.source.error(title.line.start, reason)
+            draft.skip(title.line.start, brief(title.line.text))
+        first = self.rules[0].line.start if self.rules else 0
+        for each in self.others:
+            name, start = each.node.text.strip('"'), each.line.start
+            end = start + len(each.line.text)
+            is_blank = self.sign == CELL and self.source.text[end : end + 1] in tuple(",;")
+            if each.sign == EQUALS and self.sign == NEXT:
+                raise self.source.error(
+                    each.rule.start,
+                    f"{brief(each.rule.text)} is not True, False or Random. For a rule, put * "
+                    "after the node's name. If * is a part of names in this file, use --format "
+                    "cell-collective.",
+                )
+            if is_blank and " " not in name and start > first and not self._is_a_sheet():
+                reason = f"{brief(name)} has no rule. Add it. For an input, write: {name}, {name}."
+                raise self.source.error(start, reason)
+            if not each.sign and name in read and name not in draft.rules:
+                draft.declare(name, start)
+                draft.doubtful.add(name)
+                if self.sign == CELL:
+                    remedy = "To silence this, give it itself as its rule."
+                    draft.note(start, f"{brief(name)} has no rule, so it is an input. {remedy}")
+            elif each.assigns or _may_be_a_rule(each, nodes, start > first):
+                raise self.source.error(start, f"{expected} Start a comment with #.")
+            else:
+                draft.skip_heading(each.line, nodes, expected)
+
+    def _is_a_sheet(self) -> bool:
+        return bool(self.header and (not self.header.is_boolnet or len(self.header.heads) > 2))
+
+    def _check_nodes(self, nodes: list[str], read: set[str]) -> None:
+        """Catch the titles and headings that hold the file's sign, and so look like rules."""
+        draft = self.draft
+        for node, each in zip(nodes, self.rules, strict=True):
+            if node in read or each.node.text != node or self.sign not in (CELL, COLON):
+                continue
+            has_comma = "," in node and not re.search(r"\d,\d\S*,\s|[;\t(]", each.line.text[:2000])
+            if has_comma or (" " in node and not self.header):
+                raise self.source.error(
+                    each.line.start,
+                    f"{brief(node)} has a space or a comma, and no rule reads it. Put it in double "
+                    "quotes if it is a node, or start the line with # if it is a title.",
+                )
+        if self.header or self.sign not in (CELL, COLON):
+            return
+        readers = Counter(name for rule in draft.rules.values() for name in rule.inputs)
+        for node, each in list(zip(nodes, self.rules, strict=True))[
+            : 1 if self.sign == CELL else None
+        ]:
+            word = each.rule.text
+            is_apart = readers[word] == 1 and word not in draft.declared and node not in read
+            if is_apart and len(nodes) > 1 and word not in draft.listed:
+                draft.note(
+                    each.line.start,
+                    "read this line as a rule. If it is a title, start it with #; if not, add the "
+                    f'line # inputs: "{word}".',
+                )
+
+
+def _words(rule: str) -> set[str]:
+    return {word for word in re.findall(WORD, rule) if word.lower() not in KEYWORDS}
+
+
+def _may_be_a_rule(statement: Statement, nodes: set[str], among_rules: bool = False) -> bool:
+    """Whether a line with another sign than the file's has a name before it and a rule after."""
+    node, rule = statement.node.text.strip('"'), statement.rule.text.strip('"')
+    if not statement.sign or node in nodes:
+        return bool(statement.sign)
+    is_formula = re.search("[&|!]", rule) or (among_rules and len(_words(rule)) == 1)
+    return nodes.issuperset(_words(rule)) or (" " not in node and bool(is_formula))
+
+
+def _as_false(term: re.Match[str]) -> str:
+    """Cell Collective exports `OR ( )` for a term without regulators, which adds nothing."""
+    return term[0][: -len(term[1])] + " 0".ljust(len(term[1]))
+
+
+def _with_parentheses(text: str, brackets: str) -> str:
+    """Make parentheses of the pairs of `brackets` that are not attached to a name."""
+    characters = list(text)
+    opened: list[int] = []
+    for match in re.finditer(rf"{QUOTED}|[()\[\]{{}}]", text):
+        if match[0] in "([{":
+            opened.append(match.start())
+        elif match[0] in ")]}" and opened:
+            start = opened.pop()
+            before = text[max(start - 4, 0) : start]
+            is_free = re.search(r"(?i)(?:^|[\s&|!~¬∧∨(\[{]|\b(?:and|or|not))$", before)
+            if is_free and text[start] + match[0] in (brackets[:2], brackets[2:]):
+                characters[start], characters[match.start()] = "()"
+    return "".join(characters)

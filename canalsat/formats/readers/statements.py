@@ -1,0 +1,189 @@
+"""A line of rules as text, split into marks, node, sign and rule: `2. A* = B and not C`."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from canalsat.formats.reading import Line, cell_lines
+from canalsat.network.syntax import QUOTED, WORD
+from canalsat.network.text import Source
+
+NEXT, EQUALS, CELL, COLON = "*=", "=", ",", ":"
+SIGNS = (NEXT, EQUALS, ":=", "<-", "<=", "←", CELL, COLON)
+"""`NEXT` is `=` after a node that is marked as the next state. `CELL` is also `;` or a tab."""
+
+OPERATOR = re.compile(r"[&|!~¬∧∨]|(?<![^\s()])(?i:and|or|not)(?![^\s()])")
+STATE = re.compile(r"(?i)true|false|on|off|random|[01]|\(\s*[\d.]+\s*,\s*[\d.]+\s*,\s*[\d.]+\s*\)")
+"""What an initial state can be. The triple is a concentration, a decay rate and a threshold."""
+
+_MARK = (
+    r"[•·◦▪▫‣⁃●○■□►▸➢➤\uf0a7\uf0b7]\s*+|[-–—*+>]\s++|\(?\d{1,9}\)\s*+|\[\d{1,9}\]\s*+"
+    r"|\d{1,9}(?:\.|\s*+:)\s++|\(?(?:[a-zA-Z]|[ivx]{2,5})\)\s++"
+)
+_ASSIGNED = re.compile(
+    rf"({_MARK}|\d{{1,9}}\t\s*+)?"
+    rf'((?:[^",;\t:<=←(]++|{QUOTED}|,(?=[0-9])|\t++(?=[ *:<=←(])|:(?!=)|<(?![-=])|\([^()]*+\))++)'
+    r"(:=|<--?|<=|←|=)(?![=>])"
+)
+_IN_CELLS = re.compile(
+    rf'({_MARK})?((?:[^",;\t(]++|{QUOTED}|\([^()]*+\)|\t\s*+(?=[,;&|]))*+)(?:[,;]|(?<![:&|])\t)'
+)
+_COMMAS_IN_NAME = re.compile(
+    r'([^\s,;"&|!()]++(?:,[^\s,;"&|!()]++)++)(?:,\s|\s*+[;\t])|'
+    r'([^\s,;"&|!()]++(?:(?<=\d),\d[^\s,;"&|!()]*+(?=,))++),'
+)
+_AFTER_COLON = re.compile(rf'({_MARK})?((?:{QUOTED}|[^":]++|:(?=\S*:\s))++):(?=\s*\S)')
+_NEXT_STEP = re.compile(r"\s*[_^]?[(\[{]\s*[tnk]\s*\+\s*1\s*[)\]}]$")
+# Marks that a name could hold. They count as marks only if the whole file says so.
+_DOUBTFUL = (
+    re.compile(r"((?:[A-Za-z]{0,4} ?\d+\s*[.:)]|[a-zA-Z]\.|\d+\s|[-–—*+>])\s*)(.+)()"),
+    re.compile(r"()(.*\S)(\s*[*∗'′’])"),
+)
+
+
+class Statement(NamedTuple):
+    """A line without a sign is all `node`."""
+
+    line: Line
+    mark: str
+    node: Line
+    sign: str
+    rule: Line
+
+    @property
+    def is_state(self) -> bool:
+        """Whether this may be an initial state, as `A = B = True` is."""
+        return self.sign == EQUALS and bool(
+            STATE.fullmatch(self.rule.text[-200:].rpartition("=")[2].strip())
+        )
+
+    @property
+    def assigns(self) -> bool:
+        return self.sign not in ("", CELL, COLON)
+
+
+def bare(line: Line) -> Statement:
+    return Statement(line, "", line, "", Line(line.start, ""))
+
+
+def split(line: Line, starred: bool = True) -> Statement:
+    """Unless `starred`, a `*` before `=` is a part of the name."""
+    text = line.text
+    match = _ASSIGNED.match(text) if "=" in text or "<" in text or "←" in text else None
+    if match and not match[2].isspace():
+        return _assignment(line, match, match[3].replace("--", "-"), starred)
+    if match := _IN_CELLS.match(text):
+        if text[match.end() - 1] == "," and (longer := _COMMAS_IN_NAME.match(text)):
+            node = line.part(*longer.span(longer.lastindex or 1))
+            return Statement(line, "", node, CELL, line.part(longer.end()))
+        if text[match.end() - 1] != "\t" or ":\t" not in match[0]:
+            return _assignment(line, match, CELL, starred)
+    if match := _AFTER_COLON.match(text):
+        return _assignment(line, match, COLON, starred)
+    marked = re.match(_MARK, text)
+    return bare(line)._replace(node=line.part(marked.end() if marked else 0))
+
+
+def _assignment(line: Line, match: re.Match[str], sign: str, starred: bool) -> Statement:
+    mark, node = match[1] or "", line.part(*match.span(2))
+    if sign == EQUALS and starred and node.text[1:].endswith("*"):
+        sign, node = NEXT, node.part(0, -1)
+        if rank := not mark and re.match(r"[0-9]{1,9}:", node.text):
+            mark, node = rank[0], node.part(rank.end())
+    elif node.text.endswith((")", "]", "}")) and (step := _NEXT_STEP.search(node.text[-40:])):
+        sign, node = NEXT if sign == EQUALS else sign, node.part(0, -len(step[0]))
+        mark += "t"
+    return Statement(line, mark, node, sign, line.part(match.end()))
+
+
+def statements(source: Source, starred: bool = True) -> list[Statement]:
+    """Every line that holds anything but a comment."""
+
+    def on_one_line(match: re.Match[str]) -> str:
+        return match[0].replace("\n", " ")
+
+    # A spreadsheet's quoted cell may run over several lines.
+    cell = rf'(?m)#.*|(?<=[,;\t])"(?:[^"]++|"")*+"(?=[,;\t]|$)|{QUOTED}'
+    text = re.sub(cell, on_one_line, source.text) if '"' in source.text else source.text
+    lines = cell_lines(Source(source.name, text))
+    return [
+        split(line, starred)
+        for line in lines
+        if not line.text.startswith("//") and line.text not in ("sep=", "sep=|")
+    ]
+
+
+def convention(found: Iterable[Statement], allowed: Sequence[str] = SIGNS) -> str | None:
+    """The sign of most rules. Initial states do not count, however many they are."""
+    votes: Counter[str] = Counter()
+    for statement in found:
+        votes[statement.sign] += not statement.is_state
+    if NEXT in votes:
+        votes[NEXT] += votes.pop(EQUALS, 0)
+    return max((sign for sign in allowed if sign in votes), key=votes.__getitem__, default=None)
+
+
+def joined(found: Iterable[Statement], sign: str) -> list[Statement]:
+    """The statements, with each rule that is wrapped over lines in one piece."""
+    groups: list[list[Statement]] = []
+    depth: int | None = None
+    for statement in found:
+        last = groups[-1] if groups else None
+        text = statement.line.text
+        may_follow = statement.sign != sign or text.count(")") > text.count("(")
+        if last and may_follow and not statement.assigns and last[0].sign in (sign, EQUALS):
+            before = last[-1].line.text if len(last) > 1 else last[0].rule.text
+            depth = _opened(before) if depth is None else depth
+            if depth > 0 or _continues(before, text):
+                last.append(statement)
+                depth += _opened(text)
+                continue
+        groups.append([statement])
+        depth = None
+    return [_join(*group) if len(group) > 1 else group[0] for group in groups]
+
+
+def _opened(text: str) -> int:
+    return sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))
+
+
+def _continues(before: str, text: str) -> bool:
+    if not before:
+        return bool(OPERATOR.search(text))
+    return bool(
+        re.search(r"(?i)(?:[&|!~¬∧∨\\]|(?<![^\s()])(?:and|or|not))$", before[-5:])
+        or re.match(r"[&|∧∨]|(?:AND|OR|and|or)(?![^\s(!])", text)
+    )
+
+
+def _join(first: Statement, *rest: Statement) -> Statement:
+    """Spaces stand for whatever lies between the pieces, so that offsets stay true."""
+    pieces, end = [], first.rule.start
+    for piece in (first.rule, *(statement.line for statement in rest)):
+        text = piece.text.removesuffix("\\")
+        pieces += (" " * (piece.start - end), text)
+        end = piece.start + len(text)
+    return first._replace(rule=Line(first.rule.start, "".join(pieces)).part(0))
+
+
+def unmarked(found: list[Statement], sign: str) -> list[Statement]:
+    """Take a mark off the nodes if all have it, and rules read them only without it."""
+    for pattern in _DOUBTFUL:
+        rules = [each for each in found if each.sign == sign and not each.is_state]
+        if rules and all(pattern.fullmatch(each.node.text) for each in rules):
+            read = {word for each in rules for word in re.findall(WORD, each.rule.text)}
+            names = [each.node.text for each in rules]
+            if read.isdisjoint(names) and any(pattern.sub(r"\2", n) in read for n in names):
+                found = [_unmarked(each, pattern) if each.sign == sign else each for each in found]
+    return found
+
+
+def _unmarked(statement: Statement, pattern: re.Pattern[str]) -> Statement:
+    if not (match := pattern.fullmatch(statement.node.text)):
+        return statement
+    return statement._replace(
+        mark=match[1] + statement.mark,
+        node=statement.node.part(*match.span(2)),
+        sign=NEXT if match[3] and statement.sign == EQUALS else statement.sign,
+    )
