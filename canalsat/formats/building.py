@@ -4,12 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from canalsat.formats.detection import format_named, read_model
+from canalsat.formats.levels import too_many_levels
 from canalsat.formats.limits import MAX_NODES, too_many_nodes
 from canalsat.formats.misreads import slips, why_not_an_input
 from canalsat.formats.reading import name_fault
 from canalsat.formats.tables import rule_of_rows
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
+from canalsat.network.levels.coding import Coding
+from canalsat.network.levels.notation import at_least_one, with_thresholds
 from canalsat.network.model import Network
 from canalsat.network.patterns import STATES
 from canalsat.network.syntax import ExpressionError, Parser
@@ -29,25 +32,61 @@ def from_string(text: str | bytes, *, format: str | None = None, name: str = "mo
     return replace(network, name=name)
 
 
-def from_rules(rules: Mapping[str, str | int | None], *, name: str = "model") -> Network:
+def from_rules(
+    rules: Mapping[str, str | int | None],
+    *,
+    name: str = "model",
+    levels: Mapping[str, int] | None = None,
+) -> Network:
     """The network with a rule for each key: an expression, 0 or 1, or None for an input.
+
+    `levels` has the highest level of each multi-valued node. Such a node X has the keys "X>=1",
+    "X>=2", ..., and aims at the highest whose rule holds. Rules compare it, as in `X=1`.
 
     >>> from_rules({"a": "b and not c", "b": 1, "c": None}).inputs
     ('c',)
+    >>> from_rules({"X>=1": "a", "X>=2": "a & X>=1", "a": "X<=1"}, levels={"X": 2}).nodes
+    ('X', 'a')
     """
     _check_keys(rules, name)
-    parser = Parser(rules, vet=lambda word: why_not_an_input(word, rules))
+    coding = _coding(levels or {}, rules, name)
+    nodes = coding.nodes_of((*rules, *coding.levels))
+    known = set(nodes)
+    parser = Parser(known, vet=lambda word: why_not_an_input(word, known))
     expressions = {}
     for node, rule in rules.items():
         where = f"{name}, rule of {brief(node)}"
         if isinstance(rule, str):
             try:
-                expressions[node] = parser.parse(rule)
-            except ExpressionError as error:
-                raise InputError(f"{where}, column {error.offset + 1}: {error}") from None
+                text = with_thresholds(rule, known, coding) if coding.levels else rule
+                expressions[node] = at_least_one(parser.parse(text), coding)
+            except InputError as error:
+                if isinstance(error, ExpressionError) and not coding.levels:
+                    where += f", column {error.offset + 1}"
+                raise InputError(f"{where}: {error}") from None
         elif rule is not None:
             expressions[node] = Expression.constant(_state(rule, where))
-    return _network(rules, expressions, name)
+    return _network(nodes, expressions, name, coding.levels)
+
+
+def _coding(levels: Mapping[str, int], rules: Mapping[str, object], name: str) -> Coding:
+    """The coding of `levels`, if each such node has a rule for every threshold, or for none."""
+    if levels:
+        _check_keys(levels, f"{name}, levels")
+    for node, top in levels.items():
+        if not isinstance(top, int) or top < 1:
+            raise InputError(f"{name}: {brief(top)} is no highest level. Give 1, 2, 3, ...")
+        if reason := too_many_levels(node, top):
+            raise InputError(f"{name}: {reason}")
+    coding = Coding({node: top for node, top in levels.items() if top > 1})
+    for node in coding.levels:
+        bits = coding.bits(node)
+        if rules.get(node) is not None or len({rules.get(bit) is None for bit in bits}) > 1:
+            raise InputError(
+                f"{name}: {brief(node)} is multi-valued. Give a rule for each of "
+                f"{', '.join(map(brief, bits))}, and none for the node itself."
+            )
+    return coding
 
 
 def from_tables(
@@ -109,9 +148,14 @@ def _check_names(names: Iterable[object], where: str) -> None:
             raise InputError(f"{where}: {reason}")
 
 
-def _network(keys: Iterable[str], rules: Mapping[str, Expression], name: str) -> Network:
+def _network(
+    keys: Iterable[str],
+    rules: Mapping[str, Expression],
+    name: str,
+    levels: Mapping[str, int] | None = None,
+) -> Network:
     declared = list(keys)
-    network = Network.of(rules, declared)
+    network = Network.of(rules, declared, levels)
     undeclared = network.nodes[len(declared) :]
     if len(network.nodes) > MAX_NODES:
         raise too_many_nodes(name)

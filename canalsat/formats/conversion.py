@@ -38,7 +38,8 @@ class Conversion(Result):
     """What `convert` wrote.
 
     `renamed` maps each name that the format cannot hold to the one in the file. In SBML that is
-    the id, and the node keeps its own name beside it.
+    the id, and the node keeps its own name beside it. Where the format has no levels, each
+    threshold is among the names.
     """
 
     command: ClassVar[str] = "convert"
@@ -69,6 +70,11 @@ def convert(
         raise InputError(f"{path}: this is the model that is being read. Choose another file.")
     network = model if isinstance(model, Network) else load(model, format=format)
     write, fits = WRITERS[kind]
+    network = network.shown
+    warnings, bits = list(network.notes), dict[str, str]()
+    if network.levels and kind != "sbml":
+        warnings.append(_coding_note(network, kind))
+        network, bits = writing.as_boolean(network)
     mapping = writing.new_names(network.nodes, fits)
     wanted = replace(
         writing.rename(network, mapping),
@@ -87,13 +93,24 @@ def convert(
     if wanted.holds != written.holds:
         notes.append(f"Other tools do not read {beside}, so they will not apply the holds.")
     ids = writing.new_names(wanted.nodes) if kind == "sbml" else {}
+    known_as = {name: bit for bit, name in bits.items()}
+    names = {known_as.get(n, n): mapping.get(n) or ids.get(n, n) for n in network.nodes}
     return Conversion(
         output=path,
         format=kind,
         nodes=len(network.nodes),
-        renamed={n: new for n in network.nodes if (new := mapping.get(n) or ids.get(n))},
+        renamed={old: new for old, new in names.items() if old != new},
         pattern_file=beside,
-        notes=(*network.notes, *notes),
+        notes=(*warnings, *notes),
+    )
+
+
+def _coding_note(network: Network, kind: str) -> str:
+    left_out = " The claims and the grid are left out." if network.claims or network.grid else ""
+    return (
+        f"{kind} has no levels, so each threshold X>=t is written as a Boolean node X_bt. The "
+        "attractors are the same, but counts of states include codes that are no level."
+        f"{left_out} To keep the levels, write SBML."
     )
 
 
@@ -139,7 +156,9 @@ def _rename_claim(network: Network, claim: Claim, mapping: Mapping[str, str]) ->
     held = apply_holds(network, claim.hold)
     target = parse_target(network.holding({}), claim.to)
     if target.expression:
-        rule = writing.rename_rule(target.expression, mapping)
+        rule = writing.rename_rule(
+            target.expression, writing.with_thresholds(mapping, network.coding)
+        )
         writing.check_length([(claim.name, rule)], infix())
         to = f"({tree(rule, infix())})"
     else:

@@ -14,7 +14,7 @@ from canalsat.network.text import MAX_TEXT_BYTES, Source, brief, tidy, too_large
 
 FORMATS = (
     *("bnet", "booleannet", "aeon", "sbml", "ginsim"),
-    *("cnet", "cnet-bns", "cnet-cana", "cell-collective", "rules"),
+    *("cnet", "cnet-bns", "cnet-cana", "cell-collective", "rules", "bma", "maboss"),
 )
 _ALIASES = {
     "boolnet": "bnet",
@@ -22,6 +22,7 @@ _ALIASES = {
     "sbml-qual": "sbml",
     "ginml": "ginsim",
     "zginml": "ginsim",
+    "bnd": "maboss",
     "bns": "cnet-bns",
     "cana": "cnet-cana",
     "cellcollective": "cell-collective",
@@ -30,12 +31,11 @@ _XML = r"(?i)\s*<(\?xml|!--|!DOCTYPE|[\w:]+(\s+[\w:]+\s*=|\s*>\s*<)|(\w+:)?(sbml
 _COMMENTS = r"(?:\s++|(?://|#).*+|/\*(?s:.*?)\*/)*+"
 _TO_RULES = "Export the model as bnet or SBML-qual."
 _DIAGRAM = f"a diagram without rules. {EDGES_ONLY}"
+_OPENINGS = {
+    "maboss": rf"(?i){_COMMENTS}node\s+\w+\s*(?:\{{|:[^;\n]*;\s*node\s)",
+    "bma": r'(?is)\s*\{(?=.*"variables"\s*:).*"range(from|to)"',
+}
 _FOREIGN = {
-    rf"(?i){_COMMENTS}node\s+\w+\s*\{{": "a MaBoSS model, which is probabilistic.",
-    r'(?is)\s*\{(?=.*"variables"\s*:).*"range(from|to)"': (
-        "a multi-valued model of BMA (BioModelAnalyzer). Make it Boolean first, as with "
-        "biodivine-aeon, and export it as bnet."
-    ),
     rf"{_COMMENTS}(\$\w+\s*=[^;\n]*;|\[?\w+\]?\.(istate|is_internal)\s*=|time_tick\s*=)": (
         "the settings of a MaBoSS simulation (.cfg). Give the .bnd file beside it."
     ),
@@ -84,8 +84,11 @@ def format_named(name: str) -> str:
 def detect(text: str) -> str | None:
     """The format of a whole text, or None for other XML. "table" is one truth table."""
     if re.match(_XML, text):
-        root = re.search(r"(?i)<(?:\w{1,40}:)?(sbml|gxl)[\s>]", text)
+        root = re.search(r"(?i)(?:<|&lt;)(?:\w{1,40}:)?(sbml|gxl)[\s>&]", text)
         return root and {"sbml": "sbml", "gxl": "ginsim"}[root[1].lower()]
+    for format, opening in _OPENINGS.items():
+        if re.match(opening, text):
+            return format
     if re.search(r'(?i)\n[ \t"]*\.(?:v|n[\s,;]+[0-9]+)[\s,;]+[0-9]', f"\n{text}"):
         return "cnet"
     if re.search(
@@ -187,6 +190,7 @@ def read_model(text: str, name: str, format: str | None = None) -> Network:
     if not is_xml and len(text) > MAX_TEXT_BYTES:
         raise too_large(name, MAX_TEXT_BYTES)
     source = Source(name, tidy(text))
+    format = format or ("bma" if re.match(_OPENINGS["bma"], source.text) else None)
     for pattern, reason in () if format else _FOREIGN.items():
         if re.match(pattern, source.text):
             raise InputError(f"{name}: this is {reason}")

@@ -4,7 +4,10 @@ Expat is used directly because ElementTree forgets positions. It fetches nothing
 given a handler that does, and a document that declares an entity is refused.
 """
 
+import re
 from collections.abc import Iterator
+from contextlib import contextmanager
+from html import unescape
 from typing import NoReturn
 from xml.parsers import expat
 
@@ -12,12 +15,26 @@ from canalsat.formats.limits import MAX_ELEMENTS, MAX_NODES, too_many_nodes
 from canalsat.network.errors import InputError
 from canalsat.network.text import Source, brief
 
-_SKIPPED = frozenset({"notes", "annotation", "listOfLayouts"})
+_SKIPPED = frozenset({"notes", "annotation", "annotation-xml", "listOfLayouts"})
+# Tools for web pages write every name in lower case.
+_SPELLINGS = {
+    name.lower(): name
+    for name in re.findall(
+        r"\w+",
+        """listOfQualitativeSpecies qualitativeSpecies maxLevel initialLevel listOfTransitions
+        listOfInputs listOfOutputs thresholdLevel outputLevel transitionEffect listOfFunctionTerms
+        functionTerm defaultTerm resultLevel listOfFunctionDefinitions functionDefinition
+        listOfSubmodels listOfLayouts idActiveInteractions""",
+    )
+}
 _NO_ATTRIBUTES: dict[str, str] = {}
 
 
 class Element:
-    """Tags and attribute names are without their prefixes. `start` is a byte offset."""
+    """Tags and attribute names are without their prefixes, but for the root's attributes.
+
+    `start` is a byte offset. A `sep` has the text that follows it.
+    """
 
     __slots__ = ("attributes", "children", "start", "tag", "text")
 
@@ -36,6 +53,12 @@ class Element:
                 yield from child.find(*deeper) if deeper else (child,)
 
 
+def _root_tag(text: str) -> int:
+    """Where the model starts, which may be inside a web page."""
+    found = re.search(r"(?i)<(?:\w{1,40}:)?(?:sbml|gxl)[\s>]", text)
+    return found.start() if found else len(text)
+
+
 class Document:
     """A parsed file, whose `node_tag` elements count towards the limit on nodes."""
 
@@ -47,9 +70,14 @@ class Document:
             )
         if text.count(f":{node_tag} ") + text.count(f"<{node_tag} ") > MAX_NODES:
             raise too_many_nodes(name)
+        self._lead, end = len(text) - len(text.lstrip()), len(text)
+        if re.search(r"(?i)<(?:html|body|pre)[\s>]", text[: _root_tag(text)]):
+            text = text if _root_tag(text) < len(text) else unescape(text)
+            self._lead = _root_tag(text)
+            ends = re.finditer(r"(?i)</(?:\w{1,40}:)?(?:sbml|gxl)\s*>", text)
+            end = next((found.end() for found in ends), len(text))
         self.source = Source(name, text)
-        self._lead = len(text) - len(text.lstrip())
-        self._data = text[self._lead :].encode(errors="replace")
+        self._data = text[self._lead : end].encode(errors="replace")
         self._is_ascii = text.isascii()
         self._cursor = 0, self._lead
         self.root = self._parse()
@@ -65,6 +93,16 @@ class Document:
 
     def error(self, element: Element, reason: str) -> InputError:
         return self.source.error(self.offset(element.start), reason)
+
+    @contextmanager
+    def at(self, element: Element) -> Iterator[None]:
+        """Give an element's place to the errors that do not have one yet."""
+        try:
+            yield
+        except InputError as error:
+            if str(error).startswith(f"{self.source.name}, line"):
+                raise
+            raise self.error(element, str(error)) from None
 
     def level(self, element: Element, name: str) -> int | None:
         """An attribute that is a whole number, or None if it is absent."""
@@ -86,15 +124,19 @@ class Document:
         local: dict[str, str] = {}
         skipping = 0
 
+        def plain(name: str) -> str:
+            bare = name.rpartition(":")[2]
+            return local.setdefault(name, _SPELLINGS.get(bare, bare))
+
         def start(name: str, attributes: dict[str, str]) -> None:
             nonlocal skipping
-            tag = local.get(name) or local.setdefault(name, name.rpartition(":")[2])
+            tag = local.get(name) or plain(name)
             if skipping or tag in _SKIPPED:
                 skipping += 1
                 return
-            kept = _NO_ATTRIBUTES
-            if attributes and tag != "cn":
-                kept = {key.rpartition(":")[2]: value for key, value in attributes.items()}
+            kept = attributes or _NO_ATTRIBUTES
+            if attributes and tag != "cn" and len(path) > 1:
+                kept = {local.get(key) or plain(key): value for key, value in attributes.items()}
             element = Element(tag, kept, parser.CurrentByteIndex)
             path[-1].children.append(element)
             path.append(element)
@@ -107,8 +149,8 @@ class Document:
                 path.pop()
 
         def characters(text: str) -> None:
-            if not skipping and path[-1].tag in ("ci", "cn") and not path[-1].children:
-                path[-1].text += text
+            if not skipping and path[-1].tag in ("ci", "cn"):
+                (path[-1].children or path)[-1].text += text
 
         def entity(*_: object) -> NoReturn:
             raise self.source.error(

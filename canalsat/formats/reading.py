@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from canalsat.formats.levels import too_many_levels
 from canalsat.formats.limits import MAX_NAME, MAX_NODES, TOO_LONG, too_many_nodes
 from canalsat.formats.misreads import MULTI_VALUED, as_a_date, marked_twins, slips
 from canalsat.formats.tables import same_function
@@ -72,14 +73,6 @@ def cell_lines(source: Source) -> Iterator[Line]:
             yield line
 
 
-def multi_valued(name: str, nodes: Sequence[str]) -> InputError:
-    more = f" and {len(nodes) - 50} more" if len(nodes) > 50 else ""
-    return InputError(
-        f"{name}: the model is multi-valued. These nodes have more than two levels: "
-        f"{', '.join(node[:80] for node in nodes[:50])}{more}. {MULTI_VALUED}"
-    )
-
-
 def distinct_names(labels: Mapping[str, str]) -> dict[str, str]:
     """For each id its label, followed by the id where several share that label."""
     counts = Counter(labels.values())
@@ -105,6 +98,7 @@ class Draft:
         self.rules: dict[str, Expression] = {}
         self.declared: dict[str, int] = {}
         self.initial: dict[str, int] = {}
+        self.levels: dict[str, int] = {}
         self.notes: list[str] = []
         lists = re.findall(rf'\n{INPUTS_MARK}( ".*)', "\n" + source.text)
         self.listed = {unquote(name) for text in lists for name in re.findall(QUOTED, text)}
@@ -116,11 +110,13 @@ class Draft:
         if len(self.notes) < 4 * _MAX_WARNINGS:
             self.notes.append(f"{self.source.name}, line {self.source.line(offset)}: {text}")
 
-    def declare(self, node: str, offset: int) -> None:
+    def declare(self, node: str, offset: int, top: int = 1) -> None:
         if node in self.declared:
             return
-        if reason := name_fault(node):
+        if reason := name_fault(node) or too_many_levels(node, top):
             raise self.source.error(offset, reason)
+        if top > 1:
+            self.levels[node] = top
         if len(self.declared) >= MAX_NODES:
             raise too_many_nodes(self.source.name)
         self.declared[node] = offset
@@ -177,7 +173,10 @@ class Draft:
                 f"{self.source.name}: there is no node in it. Check that the export or the copy "
                 "is complete."
             )
-        network = Network.of(self.rules, self.declared)
+        try:
+            network = Network.of(self.rules, self.declared, self.levels)
+        except InputError as error:
+            raise InputError(f"{self.source.name}: {error}") from None
         if len(network.nodes) > MAX_NODES:
             raise too_many_nodes(self.source.name)
         undeclared = network.nodes[len(self.declared) :]

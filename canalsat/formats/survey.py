@@ -12,7 +12,7 @@ from canalsat.formats.readers.truth_tables import is_externals, is_table_file
 from canalsat.formats.reading import Line, cell_lines
 from canalsat.network.text import Source, decode, tidy
 
-_ALWAYS = {".bnet", ".bn", ".booleannet", ".aeon", ".sbml", ".ginml", ".zginml", ".cnet"}
+_ALWAYS = {".bnet", ".bn", ".booleannet", ".aeon", ".sbml", ".ginml", ".zginml", ".cnet", ".bnd"}
 _BY_CONTENT = {"", ".txt", ".xml", ".csv", ".tsv", ".net", ".boolnet", ".rules", ".model", ".dat"}
 _PAPERWORK = re.compile(
     r"(?i)(readme|licen[cs]e|copying|notice|changelog|changes|authors|citation|sources|"
@@ -56,10 +56,10 @@ def _kind(path: Path) -> str | None:
             with zipfile.ZipFile(path) as archive:
                 suffixes = {Path(member).suffix.lower() for member in archive.namelist()}
             return "model" if suffixes & {*_ALWAYS, ".txt", ".csv", ".xml"} else None
-        text = _head(path) if suffix in _BY_CONTENT else ""
+        text = _head(path) if suffix in (*_BY_CONTENT, ".json") else ""
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return "model"
-    if "\0" in text:
+    if "\0" in text or (suffix == ".json" and detect(text) != "bma"):
         return None
     if detect(text) == "table":
         return "table" if is_table_file(path.name) else None

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from canalsat.formats.limits import MAX_NAME
 from canalsat.formats.reading import INPUTS_MARK
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
+from canalsat.network.levels.coding import Coding, threshold
 from canalsat.network.model import NamedPattern, Network, Pattern
 from canalsat.network.printing import Notation, tree_length
 from canalsat.network.syntax import FUNCTIONS, KEYWORDS, quote
@@ -50,12 +52,33 @@ def new_names(nodes: Sequence[str], fits: Callable[[str], bool] = is_identifier)
     return mapping
 
 
+def with_thresholds(mapping: Mapping[str, str], coding: Coding) -> dict[str, str]:
+    """The new names of some nodes, and those of their thresholds."""
+    renamed = ((bit, node, t) for bit, (node, t) in coding.thresholds.items() if node in mapping)
+    return {**mapping, **{bit: threshold(mapping[node], t) for bit, node, t in renamed}}
+
+
+def as_boolean(network: Network) -> tuple[Network, dict[str, str]]:
+    """The network with a Boolean node `X_b2` for each threshold `X>=2`, and those names."""
+    taken, names = set(network.nodes), {}
+    for bit, (node, level) in network.coding.thresholds.items():
+        name = f"{node[: MAX_NAME - 20]}_b{level}"
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        names[bit] = name
+    coded = replace(network.coded, source=None, description=network.description)
+    return rename(coded, names), names
+
+
 def rename_rule(rule: Expression, mapping: Mapping[str, str]) -> Expression:
     return replace(rule, inputs=tuple(mapping.get(name, name) for name in rule.inputs))
 
 
 def rename(network: Network, mapping: Mapping[str, str]) -> Network:
     """The network under new names. Its claims are text, and are left as they are."""
+
+    mapping = with_thresholds(mapping, network.coding)
 
     def states(pattern: Pattern) -> Pattern:
         return {mapping.get(node, node): state for node, state in pattern.items()}
@@ -74,6 +97,7 @@ def rename(network: Network, mapping: Mapping[str, str]) -> Network:
             for name, pattern in network.patterns.items()
         },
         grid=grid,
+        levels=states(network.levels),
     )
 
 
@@ -87,7 +111,9 @@ def check_length(
     rules: Iterable[tuple[str, Expression]], notation: Notation, limit: int = MAX_TEXT_BYTES
 ) -> None:
     """Refuse, before any text is made, rules that would not fit in a file that can be read."""
-    lengths = {node: tree_length(rule, notation) for node, rule in rules}
+    lengths: Counter[str] = Counter()
+    for node, rule in rules:
+        lengths[node] += tree_length(rule, notation)
     if sum(lengths.values()) > limit:
         raise InputError(
             f"written out as formulas, the rules pass the limit of {limit // 1_000_000} MB; the "

@@ -196,7 +196,7 @@ def test_booleannet_initial_state():
         ('{"a": "b"}', ["JSON"]),
         ("<!DOCTYPE html><html></html>", ["web page"]),
         ("\x1f\x8b\x08\x00", ["not a text file"]),
-        ("Nothing here", ["--format"]),
+        ("Nothing here", ["name the format"]),
     ],
 )
 def test_refusals(text, words):

@@ -1,21 +1,32 @@
 """GINsim's GINML: a regulatory graph whose nodes carry expressions or logical parameters.
 
-A parameter names the exact set of active edges under which a node takes a value; the basal value
-is the parameter of the empty set. Whatever no expression or parameter covers is 0.
+An edge is active from its threshold up to the next threshold of the same regulator. A parameter
+names the exact set of active edges under which a node takes a value; the basal value is the
+parameter of the empty set. Whatever no expression or parameter covers is 0.
 """
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple, cast
 
+from canalsat.formats.levels import Terms
 from canalsat.formats.markup import Document, Element
-from canalsat.formats.reading import Draft, multi_valued
-from canalsat.formats.tables import any_row, never_true, same_function
-from canalsat.network.expression import Builder, Expression, Wire
-from canalsat.network.model import NamedPattern, Network
+from canalsat.formats.reading import Draft
+from canalsat.formats.tables import any_row, same_function
+from canalsat.network.errors import InputError
+from canalsat.network.expression import Expression, Wire
+from canalsat.network.levels.coding import Coding, State, between
+from canalsat.network.model import NamedPattern, Network, Pattern
 from canalsat.network.syntax import STANDARD, ExpressionError, Parser, and_or
 from canalsat.network.text import brief
 
 _LEFT_TO_RIGHT = replace(STANDARD, operators=and_or(1, 1))
+
+
+class _Edge(NamedTuple):
+    regulator: str
+    threshold: int
 
 
 def read(text: str, source: str) -> Network:
@@ -30,115 +41,189 @@ def read(text: str, source: str) -> Network:
     for element in graph.find("node"):
         if nodes.setdefault(element.get("id"), element) is not element:
             raise document.error(element, "two nodes have this id. Rename one.")
-    edges: dict[str, list[Element]] = {node: [] for node in nodes}
-    for edge in graph.find("edge"):
-        if edge.get("from") not in nodes or edge.get("to") not in nodes:
-            raise document.error(
-                edge, "an end of this edge is no node. Remove it, or add the node."
-            )
-        edges[edge.get("to")].append(edge)
-    _check_levels(document, nodes, list(graph.find("edge")))
+    edges = _edges(document, graph, nodes)
+    shown = {node: _values(document, element) for node, element in nodes.items()}
+    for edge in (edge for its in edges.values() for _, edge in its):
+        shown[edge.regulator].append(edge.threshold)
     draft = Draft(document.source)
     offsets = {node: document.offset(element.start) for node, element in nodes.items()}
     for node in (*graph.get("nodeorder").split(), *nodes):
         if node in nodes:
-            draft.declare(node, offsets[node])
+            top = document.level(nodes[node], "maxvalue") or max(shown[node])
+            draft.declare(node, offsets[node], top)
+    coding = Coding(draft.levels)
     for node, element in nodes.items():
         if not document.flag(element, "input"):
-            draft.define(node, _rule(document, element, edges[node]), offsets[node])
+            with document.at(element):
+                draft.rules |= _Node(document, draft, element, edges[node], coding).rules()
         elif any(element.find("value")) or any(element.find("parameter")):
-            draft.note(offsets[node], f"{node} is marked as an input, so its rule is ignored.")
+            reason = "is marked as an input, so its rule is ignored. Remove it to silence this."
+            draft.note(offsets[node], f"{node} {reason}")
     return draft.network()
 
 
-def _check_levels(document: Document, nodes: dict[str, Element], edges: list[Element]) -> None:
-    many = set()
-    for node, element in nodes.items():
-        levels = [document.level(element, name) for name in ("maxvalue", "basevalue")]
-        levels += [document.level(child, "val") for child in element.children]
-        if any(level and level > 1 for level in levels):
-            many.add(node)
-    for edge in edges:
-        thresholds = [document.level(edge, "minvalue") or 1]
-        thresholds += map(int, re.findall(r"([0-9]{1,9}):", edge.get("effects")))
-        if max(thresholds) > 1:
-            many.add(edge.get("from"))
-    if many:
-        raise multi_valued(document.source.name, [node for node in nodes if node in many])
+def _values(document: Document, node: Element) -> list[int]:
+    levels = [document.level(child, "val") or 0 for child in node.children]
+    return [1, document.level(node, "basevalue") or 0, *levels]
 
 
-def _rule(document: Document, node: Element, edges: list[Element]) -> Expression:
-    builder = Builder()
-    regulators = list(dict.fromkeys(edge.get("from") for edge in edges))
-    wires = [builder.input(name) for name in regulators]
-    # Versions of GINsim refer to an edge in all of these ways.
-    places = {name: place for place, name in enumerate(regulators)}
-    edge_places = {}
-    for edge in edges:
-        name, arrow = edge.get("from"), f"{edge.get('from')}:{node.get('id')}"
-        for spelling in (edge.get("id"), arrow, f"{arrow}:1", f"{name}:1", f"{name}#1"):
-            edge_places[spelling] = places[name]
-    places = edge_places | places
+def _edges(
+    document: Document, graph: Element, nodes: Mapping[str, Element]
+) -> dict[str, list[tuple[str, _Edge]]]:
+    """The edges into each node, with their ids. One element may hold several, as its `effects`."""
+    edges: dict[str, list[tuple[str, _Edge]]] = {node: [] for node in nodes}
+    for element in graph.find("edge"):
+        key, regulator, node = element.get("id"), element.get("from"), element.get("to")
+        if regulator not in nodes or node not in nodes:
+            reason = "an end of this edge is no node. Remove it, or add the node."
+            raise document.error(element, reason)
+        effects = re.findall(r"([0-9]{1,9}):", element.get("effects"))
+        edges[node] += [(f"{key}:{t}", _Edge(regulator, int(t))) for t in effects] or [
+            (key, _Edge(regulator, document.level(element, "minvalue") or 1))
+        ]
+    return edges
 
-    def place_of(word: str, element: Element) -> int:
-        if word not in places:
-            raise document.error(
-                element,
-                f"{brief(word)} is not an edge into {node.get('id')}. Add the edge in GINsim, or "
-                "correct the rule there.",
-            )
-        return places[word]
 
-    def value_of(element: Element) -> int:
-        value = document.level(element, "val")
+class _Node:
+    """Reads the rule of one node."""
+
+    def __init__(
+        self,
+        document: Document,
+        draft: Draft,
+        element: Element,
+        edges: list[tuple[str, _Edge]],
+        coding: Coding,
+    ) -> None:
+        self.document, self.draft, self.element = document, draft, element
+        self.name = element.get("id")
+        thresholds: dict[str, set[int]] = {}
+        for _, edge in edges:
+            thresholds.setdefault(edge.regulator, set()).add(edge.threshold)
+        self.terms = terms = Terms(self.name, thresholds, coding)
+        self.active: dict[_Edge, Wire] = {}
+        # Expressions name regulators and parameters name edges, each in several spellings.
+        self.operands: dict[str, Wire] = {}
+        self.ids: dict[str, _Edge] = {}
+        for regulator, its in thresholds.items():
+            levels = sorted(its)
+            self.operands[regulator] = terms.at_least(regulator, levels[0])
+            ends = [*levels[1:], coding.top(regulator) + 1]
+            for number, (low, end) in enumerate(zip(levels, ends, strict=True), 1):
+                edge = _Edge(regulator, low)
+                self.active[edge] = terms.between(regulator, low, end - 1)
+                spellings = [f"{regulator}:{low}", f"{regulator}#{number}"]
+                self.operands |= dict.fromkeys(spellings, self.active[edge])
+                spellings.append(f"{regulator}:{self.name}:{low}")
+                if len(levels) == 1:
+                    spellings += regulator, f"{regulator}:{self.name}"
+                self.ids |= dict.fromkeys(spellings, edge)
+        self.ids |= dict(edges)
+
+    def rules(self) -> dict[str, Expression]:
+        terms, wires = self.terms, list(self.active.values())
+        bit = {edge: 1 << place for place, edge in enumerate(reversed(self.active))}
+        rows: dict[int, list[int]] = {}
+        if basal := self.document.level(self.element, "basevalue"):
+            rows[basal] = [0]
+        for parameter in self.element.find("parameter"):
+            active = {
+                self._edge(word, parameter)
+                for word in parameter.get("idActiveInteractions").split()
+            }
+            rows.setdefault(self._value(parameter), []).append(sum(map(bit.__getitem__, active)))
+        for level, its in rows.items():
+            terms.add(level, any_row(terms.builder, wires, its))
+        values: dict[int, Element] = {}
+        for value in self.element.find("value"):
+            if (level := self._value(value)) in values:
+                self._note(
+                    value,
+                    f"{self.name} has two <value> elements for level {level}. As in GINsim, only "
+                    "the last counts. Remove the other to silence this.",
+                )
+            values[level] = value
+        for level, value in values.items():
+            for element in value.find("exp"):
+                if element.get("str"):
+                    terms.add(level, self._expression(element))
+        return terms.rules(default=0)
+
+    def _note(self, element: Element, text: str) -> None:
+        self.draft.note(self.document.offset(element.start), text)
+
+    def _value(self, element: Element) -> int:
+        value = self.document.level(element, "val")
         if value is None:
-            raise document.error(element, "this has no val. Add the level that it stands for.")
+            raise self.document.error(element, "this has no val. Add the level that it stands for.")
         return value
 
-    rows: tuple[list[int], list[int]] = [], [0] if document.level(node, "basevalue") else []
-    for parameter in node.find("parameter"):
-        active = {
-            place_of(word, parameter) for word in parameter.get("idActiveInteractions").split()
-        }
-        rows[value_of(parameter)].append(sum(1 << (len(wires) - 1 - place) for place in active))
-    conditions: list[list[Wire]] = [[any_row(builder, wires, its)] for its in rows]
-    for value in node.find("value"):
-        for element in value.find("exp"):
-            if element.get("str"):
-                term = _expression(document, element)
-                inputs = [wires[place_of(word, element)] for word in term.inputs]
-                conditions[value_of(value)].append(builder.embed(term, inputs))
-    off, on = map(builder.any, conditions)
-    if not never_true(builder, builder.all((off, on))):
-        raise document.error(
-            node, f"{node.get('id')} may get both 0 and 1 in one state. Remove its rules for 0."
-        )
-    return builder.build(on)
+    def _edge(self, word: str, parameter: Element) -> _Edge:
+        for key in (word, word.rpartition(":")[0], word.rpartition("#")[0]):
+            if key and key in self.ids and (key == word or key not in self.operands):
+                return self.ids[key]
+        raise self._no_edge(word, parameter)
 
-
-def _expression(document: Document, element: Element) -> Expression:
-    text = element.get("str")
-    try:
-        usual = Parser().parse(text)
-        in_order = Parser(grammar=_LEFT_TO_RIGHT).parse(text)
-    except ExpressionError as error:
-        raise document.error(element, f"at character {error.offset + 1}, {error}") from None
-    if not same_function(usual, in_order):
-        raise document.error(
+    def _no_edge(self, word: str, element: Element) -> InputError:
+        return self.document.error(
             element,
-            "& follows | without parentheses. Versions of GINsim read that from left to right, "
-            "and other tools take & first. Add parentheses.",
+            f"{brief(word)} is not an edge into {self.name}. Add the edge in GINsim, or correct "
+            "the rule there.",
         )
-    return usual
+
+    def _expression(self, element: Element) -> Wire:
+        text = element.get("str")
+        try:
+            usual = Parser().parse(text)
+            in_order = Parser(grammar=_LEFT_TO_RIGHT).parse(text)
+        except ExpressionError as error:
+            reason = f"at character {error.offset + 1}, {error}"
+            raise self.document.error(element, reason) from None
+        if not same_function(usual, in_order):
+            self._note(
+                element,
+                f"in the rule of {self.name}, & follows | without parentheses, and is taken "
+                "first. Old versions of GINsim go from left to right. Add parentheses to silence "
+                "this.",
+            )
+        wires = [
+            self.operands[word] if word in self.operands else self.active[self._edge(word, element)]
+            for word in usual.inputs
+        ]
+        return self.terms.builder.embed(usual, wires)
 
 
 def with_initial_states(network: Network, text: str, source: str) -> Network:
-    """Add the named states of a .zginml as patterns. A node that may have either level is free."""
-    patterns = dict(network.patterns)
+    """Add the named states of a .zginml as patterns.
+
+    GINsim keeps the states of inputs apart from the others, so two may share a name: they are then
+    one pattern. It passes over nodes that were deleted since, and `m` leaves a node free.
+    """
+    boxes: dict[str, dict[str, State]] = {}
+    seen, gaps = set(), []
     for element in Document(text, source, "node").root.children:
-        levels = [item.partition(";") for item in element.get("value").split()]
-        states = {n: int(level != "0") for n, _, level in levels if level in ("0", "1", "m")}
         name = element.get("name")
-        if name and states and name not in network and all(node in network for node in states):
-            patterns.setdefault(name, NamedPattern(network.in_order(states)))
-    return replace(network, patterns=patterns)
+        if not name or name in network or (element.tag, name) in seen:
+            continue
+        seen.add((element.tag, name))
+        box = boxes.setdefault(name, {})
+        for node, *words in (item.split(";") for item in element.get("value").split()):
+            every = range(network.coding.top(node) + 1)
+            levels = [level for level in every if str(level) in words]
+            if node in network and levels and "m" not in words and len(levels) < len(every):
+                box[node] = between(levels[0], levels[-1])
+                if len(levels) <= levels[-1] - levels[0]:
+                    gaps.append(name)
+    patterns = {
+        name: NamedPattern(network.in_order(cast(Pattern, box)))
+        for name, box in boxes.items()
+        if name not in gaps
+    }
+    notes = [
+        f"{source}: skipped the state {brief(name)}, which gives a node levels that are not next "
+        "to each other. Split it in two to silence this."
+        for name in list(dict.fromkeys(gaps))[:5]
+    ]
+    return replace(
+        network, patterns={**patterns, **network.patterns}, notes=(*network.notes, *notes)
+    )

@@ -1,31 +1,59 @@
 """SBML Level 3 with the qual package (Chaouiya et al. 2013)."""
 
+import re
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from html import escape
 
 from canalsat.formats import writing
+from canalsat.formats.levels import Diagrams, Terms, TooComplexError
 from canalsat.formats.limits import MAX_FILE_BYTES
 from canalsat.formats.markup import Document, Element
 from canalsat.formats.mathml import Translator
-from canalsat.formats.reading import Draft, distinct_names, multi_valued
-from canalsat.formats.tables import never_true, signs
+from canalsat.formats.reading import Draft, distinct_names
+from canalsat.formats.tables import same_function, signs
 from canalsat.network.errors import InputError
-from canalsat.network.expression import Expression, Wire
+from canalsat.network.expression import FALSE, TRUE, Builder, Expression
+from canalsat.network.levels.coding import Coding
 from canalsat.network.model import Network
 from canalsat.network.printing import Notation, tree
 from canalsat.network.text import brief, tidy
+
+Rules = Mapping[str, Expression]
+_KEEPS = "an input keeps its state"
+"""The name of the one transition in a model of inputs alone: a list of them may not be empty."""
 
 
 def read(text: str, source: str) -> Network:
     document = Document(text, source, "qualitativeSpecies")
     if document.root.tag != "sbml":
         raise document.error(document.root, "this XML is not SBML. Export the model as SBML-qual.")
+    _check_packages(document)
     return _Reader(document).network()
+
+
+def _check_packages(document: Document) -> None:
+    """A package is marked as required if the model means something else without it."""
+    root = document.root
+    needed = ["comp" for _ in root.find("model", "listOfSubmodels", "submodel")]
+    for key in root.attributes:
+        prefix, _, name = key.rpartition(":")
+        if prefix and name == "required" and document.flag(root, key):
+            address = re.search(r"/version\d+/(\w+)/version", root.get(f"xmlns:{prefix}"))
+            needed.append(address[1] if address else prefix)
+    if package := next((package for package in needed if package != "qual"), None):
+        remedy = "Flatten the model first, as with libSBML." if package == "comp" else ""
+        raise document.error(
+            root,
+            f"the model requires the SBML package {brief(package)}, which canalsat does not "
+            f"implement. {remedy or 'Export it with qual alone.'}",
+        )
 
 
 class _Reader:
     def __init__(self, document: Document) -> None:
-        self.document, self.draft = document, Draft(document.source)
+        self.document = document
         self.species: dict[str, Element] = {}
         for element in document.root.find(
             "model", "listOfQualitativeSpecies", "qualitativeSpecies"
@@ -37,7 +65,7 @@ class _Reader:
             raise InputError(
                 f"{document.source.name}: this is SBML without qual: it has no qualitative "
                 "species, as in a model of reactions. canalsat needs a logical model; export one "
-                "as SBML-qual."
+                "as SBML-qual. CaSQ makes one from a CellDesigner map."
             )
         self.nodes = distinct_names({key: self._label(key) for key in self.species})
         self.transitions = list(document.root.find("model", "listOfTransitions", "transition"))
@@ -54,62 +82,102 @@ class _Reader:
             raise self.document.error(element, f"there is no species {brief(key)}. Declare it.")
         return key
 
-    def _check_levels(self, tested: set[str]) -> None:
-        """Refuse the species that show a level over 1. `maxLevel` alone is often missing."""
+    def _outputs(self, transition: Element) -> list[str]:
+        return [self._species_of(e) for e in transition.find("listOfOutputs", "output")]
+
+    def _tops(self) -> dict[str, int]:
+        """Each species' highest level. `maxLevel` is often missing: then the highest that shows."""
         level = self.document.level
-        many: set[str] = set()
+        tops = {key: level(element, "initialLevel") or 1 for key, element in self.species.items()}
         for transition in self.transitions:
             terms = [t for ts in transition.find("listOfFunctionTerms") for t in ts.children]
-            if any((level(term, "resultLevel") or 0) > 1 for term in terms):
-                many.update(map(self._species_of, transition.find("listOfOutputs", "output")))
+            results = [level(term, "resultLevel") or 0 for term in terms]
+            for key in self._outputs(transition):
+                tops[key] = max([tops[key], *results])
             for element in transition.find("listOfInputs", "input"):
-                if (level(element, "thresholdLevel") or 0) > 1:
-                    tested.add(self._species_of(element))
-        for key, element in self.species.items():
-            top = level(element, "maxLevel")
-            if max(top or 0, level(element, "initialLevel") or 0) > 1 or (
-                top is None and key in tested
-            ):
-                many.add(key)
-        if many:
-            names = [name for key, name in self.nodes.items() if key in many]
-            raise multi_valued(self.document.source.name, names)
+                key = self._species_of(element)
+                tops[key] = max(tops[key], level(element, "thresholdLevel") or 0)
+        return tops | {key: max(top, 1) for key, top in self._stated().items()}
+
+    def _stated(self) -> dict[str, int]:
+        tops = {key: self.document.level(each, "maxLevel") for key, each in self.species.items()}
+        return {key: top for key, top in tops.items() if top is not None}
 
     def network(self) -> Network:
-        document, draft = self.document, self.draft
-        self._check_levels(set())
-        holds = {}
-        constant = set()
+        tops, stated = self._tops(), self._stated()
+        network, tested = self._network(tops)
+        higher = {k: level for k, level in tested.items() if k not in stated and level > tops[k]}
+        return self._network(tops | higher)[0] if higher else network
+
+    def _network(self, tops: Mapping[str, int]) -> tuple[Network, dict[str, int]]:
+        """The network with these highest levels, and the levels that its terms test for."""
+        document, draft, holds = self.document, Draft(self.document.source), {}
+        constant = {key for key, each in self.species.items() if document.flag(each, "constant")}
         for key, element in self.species.items():
-            draft.declare(self.nodes[key], document.offset(element.start))
+            draft.declare(self.nodes[key], document.offset(element.start), tops[key])
             initial = document.level(element, "initialLevel")
-            if document.flag(element, "constant"):
-                constant.add(key)
             if document.level(element, "maxLevel") == 0:
                 holds[self.nodes[key]] = 0
+            elif initial is not None and initial > tops[key]:
+                raise document.error(element, "initialLevel is over maxLevel. Correct one.")
             elif initial is not None:
                 (holds if key in constant else draft.initial)[self.nodes[key]] = initial
-        tested: dict[str, Element] = {}
+        translator, coding = Translator(document, self.nodes), Coding(draft.levels)
+        earlier: dict[str, Element] = {}
         for transition in self.transitions:
-            outputs = [self._species_of(e) for e in transition.find("listOfOutputs", "output")]
-            changing = [key for key in outputs if key not in constant]
-            offset = document.offset(transition.start)
-            if changing != outputs and any(transition.find("listOfFunctionTerms", "functionTerm")):
-                draft.note(offset, "this transition's output is constant, so it keeps its state.")
-            if not outputs:
-                draft.note(offset, "this transition has no output, so it does nothing.")
-            if changing and (rule := self._rule(transition, tested)):
-                for key in changing:
-                    draft.define(self.nodes[key], rule, offset)
-        if tested:
-            self._check_levels(set(tested))
-        for key, element in tested.items():
-            reason = f"{self.nodes[key]} has maxLevel 1, and never reaches the level tested here."
-            draft.note(document.offset(element.start), reason)
-        return replace(draft.network(), holds=holds)
+            outputs, offset = self._outputs(transition), document.offset(transition.start)
+            changing = [self.nodes[key] for key in outputs if key not in constant]
+            has_terms = any(transition.find("listOfFunctionTerms", "functionTerm"))
+            if not outputs or (len(changing) < len(outputs) and has_terms):
+                cause = "its output is constant" if outputs else "it has no output"
+                draft.note(
+                    offset, f"skipped this transition, as {cause}. Remove it to silence this."
+                )
+            for node in changing:
+                with document.at(transition):
+                    rules = self._rules(transition, node, translator, coding)
+                if rules and transition.get("name") == _KEEPS and _keeps(node, rules, coding):
+                    continue
+                if rules and (first := earlier.setdefault(node, transition)) is not transition:
+                    rules = self._united(draft, node, rules, first, transition)
+                draft.rules |= rules
+        for key, (level, element) in translator.tested.items():
+            if level > tops[key]:
+                draft.note(
+                    document.offset(element.start),
+                    f"{self.nodes[key]} has maxLevel {tops[key]}, and never reaches the level "
+                    "tested here. Correct either to silence this.",
+                )
+        tested = {key: level for key, (level, _) in translator.tested.items()}
+        return replace(draft.network(), holds=holds), tested
 
-    def _rule(self, transition: Element, tested: dict[str, Element]) -> Expression | None:
-        """The function of a transition, or None if it has neither inputs nor terms."""
+    def _united(
+        self, draft: Draft, node: str, rules: Rules, first: Element, second: Element
+    ) -> Rules:
+        """Two transitions for one node: either may move it away from the default that they share."""
+        if all(same_function(draft.rules[bit], rule) for bit, rule in rules.items()):
+            return {}
+        document, default = self.document, self._default(first)
+        line = draft.source.line(document.offset(first.start))
+        both = f"{brief(node)} has transitions on line {line} and here"
+        if default != self._default(second) or default not in (0, len(rules)):
+            raise document.error(second, f"{both}, which disagree. Join them into one.")
+        draft.note(
+            document.offset(second.start),
+            f"{both}. It takes the {'lower' if default else 'higher'} of their levels. To silence "
+            "this, join them into one.",
+        )
+        united = {}
+        for bit, rule in rules.items():
+            builder = Builder()
+            wires = builder.include(draft.rules[bit]), builder.include(rule)
+            united[bit] = builder.build(builder.all(wires) if default else builder.any(wires))
+        return united
+
+    def _rules(
+        self, transition: Element, node: str, translator: Translator, coding: Coding
+    ) -> Rules:
+        """What a transition gives a node: nothing, if it has neither inputs nor terms."""
         document = self.document
         inputs = list(transition.find("listOfInputs", "input"))
         outputs = list(transition.find("listOfOutputs", "output"))
@@ -120,39 +188,31 @@ class _Reader:
                     "this consumes or produces levels as a Petri net does, which canalsat does "
                     "not analyse. Export the model as a logical one.",
                 )
-        terms = list(transition.find("listOfFunctionTerms", "functionTerm"))
-        default = next(transition.find("listOfFunctionTerms", "defaultTerm"), None)
-        if not terms and not default:
+        elements = list(transition.find("listOfFunctionTerms", "functionTerm"))
+        default = self._default(transition)
+        if not elements and default is None:
             if not inputs:
-                return None
-            raise document.error(
-                transition,
-                f"{brief(self.nodes[self._species_of(outputs[0])])} is regulated but has no "
-                "function, so the file is a parametrised family of networks, which canalsat does "
-                "not analyse. Give the transition its function terms.",
+                return {}
+            raise InputError(
+                f"{brief(node)} is regulated but has no function, so the file is a parametrised "
+                "family of networks, which canalsat does not analyse. Give the transition its "
+                "function terms."
             )
-        levels = {e.get("id"): document.level(e, "thresholdLevel") for e in inputs}
-        levels |= {e.get("id"): document.level(e, "outputLevel") for e in outputs}
-        translator = Translator(document, self.nodes, levels)
-        builder = translator.builder
-        for element in inputs:
-            builder.input(self.nodes[self._species_of(element)])
-        conditions: tuple[list[Wire], list[Wire]] = [], []
-        for term in terms:
+        regulators = [self.nodes[self._species_of(element)] for element in inputs]
+        ids: dict[str, tuple[str | None, int | None]] = {
+            element.get("id"): (regulator, document.level(element, "thresholdLevel"))
+            for element, regulator in zip(inputs, regulators, strict=True)
+        }
+        ids |= {e.get("id"): (None, document.level(e, "outputLevel")) for e in outputs}
+        terms = Terms(node, regulators, coding)
+        for term in elements:
             if not (math := next(term.find("math"), None)):
                 raise document.error(term, "this term has no math. Give it its condition.")
-            conditions[self._result(term)].append(translator.condition(math))
-        tested |= translator.above_one
-        off, on = map(builder.any, conditions)
-        if not never_true(builder, builder.all((off, on))):
-            raise document.error(
-                transition,
-                "terms with the results 0 and 1 may hold at once. Keep those for one result, "
-                "and leave the other to the defaultTerm.",
-            )
-        if not default and not never_true(builder, builder.any((off, on)) ^ 1):
-            raise document.error(transition, "this transition has no defaultTerm. Add it.")
-        return builder.build(off ^ 1 if default and self._result(default) else on)
+            terms.add(self._result(term), translator.condition(math, terms, ids))
+        return terms.rules(default)
+
+    def _default(self, transition: Element) -> int | None:
+        return next(map(self._result, transition.find("listOfFunctionTerms", "defaultTerm")), None)
 
     def _result(self, term: Element) -> int:
         result = self.document.level(term, "resultLevel")
@@ -161,13 +221,18 @@ class _Reader:
         return result
 
 
-_MATHML = Notation(
-    ("<false/>", "<true/>"),
-    lambda key, state: f'<apply><eq/><ci>{key}</ci><cn type="integer">{state}</cn></apply>',
-    opening=("<apply><and/>", "<apply><or/>"),
-    joining=("", ""),
-    closing="</apply>",
-)
+def _keeps(node: str, rules: Rules, coding: Coding) -> bool:
+    return all(same_function(rules[bit], Expression.identity(bit)) for bit in coding.bits(node))
+
+
+def _mathml(coding: Coding) -> Notation:
+    def literal(name: str, state: int) -> str:
+        key, level = coding.thresholds.get(name, (name, state))
+        test = ("lt", "geq")[state] if key != name else "eq"
+        return f'<apply><{test}/><ci>{key}</ci><cn type="integer">{level}</cn></apply>'
+
+    opening = "<apply><and/>", "<apply><or/>"
+    return Notation(("<false/>", "<true/>"), literal, opening, ("", ""), "</apply>")
 
 
 def is_name(name: str) -> bool:
@@ -179,11 +244,14 @@ def write(network: Network) -> str:
     """Each node keeps its name, beside an id that SBML allows. A held input is held there too."""
     ids = writing.new_names(network.nodes)
     inner = writing.rename(network, ids)
-    writing.check_length(
-        ((node, inner.rules[ids.get(node, node)]) for node in network.rules),
-        _MATHML,
-        MAX_FILE_BYTES,
-    )
+    coding = inner.coding
+    ruled = {key: rules for key in inner.nodes if (rules := inner.own_rules(key))}
+    if not ruled:
+        ruled[inner.nodes[0]] = {b: Expression.identity(b) for b in coding.bits(inner.nodes[0])}
+    terms = {key: _terms(rules, coding) for key, rules in ruled.items()}
+    names = dict(zip(inner.nodes, network.nodes, strict=True))
+    conditions = ((names[key], term) for key, its in terms.items() for term in its)
+    writing.check_length(conditions, _mathml(coding), MAX_FILE_BYTES)
     # Compartments and species share one space of ids.
     compartment = "cell"
     while compartment in inner:
@@ -200,41 +268,66 @@ def write(network: Network) -> str:
         "<qual:listOfQualitativeSpecies>",
     ]
     for node, key in zip(network.nodes, inner.nodes, strict=True):
-        is_input = node not in network.rules
+        is_input = key not in ruled
         held = f' qual:initialLevel="{network.holds[node]}"' if node in network.holds else ""
         lines.append(
             f'  <qual:qualitativeSpecies qual:id="{key}" qual:name="{escape(node)}" '
             f'qual:compartment="{compartment}" qual:constant="{str(is_input).lower()}" '
-            f'qual:maxLevel="1"{held if is_input else ""}/>'
+            f'qual:maxLevel="{coding.top(key)}"{held if is_input else ""}/>'
         )
-    lines.append("</qual:listOfQualitativeSpecies>")
-    if inner.rules:
-        transitions = [line for key in inner.rules for line in _transition(key, inner.rules[key])]
-        lines += ["<qual:listOfTransitions>", *transitions, "</qual:listOfTransitions>"]
-    return "\n".join([*lines, "</model>", "</sbml>", ""])
+    lines += ["</qual:listOfQualitativeSpecies>", "<qual:listOfTransitions>"]
+    for key, rules in ruled.items():
+        lines.append(
+            "  <qual:transition>" if inner.rules else f'  <qual:transition qual:name="{_KEEPS}">'
+        )
+        lines += [*_transition(key, rules, terms[key], coding), "  </qual:transition>"]
+    return "\n".join([*lines, "</qual:listOfTransitions>", "</model>", "</sbml>", ""])
 
 
-def _transition(key: str, rule: Expression) -> list[str]:
+def _terms(rules: Rules, coding: Coding) -> list[Expression]:
+    """The condition for each level from 1 up.
+
+    A regulator that makes no difference is left out of it: biodivine-aeon would take its mention
+    for a claim that it does, and refuse the model.
+    """
+    builder, higher, terms = Builder(), FALSE, []
+    for rule in reversed(list(rules.values())):
+        wire = builder.include(rule)
+        term = builder.build(builder.all((wire, higher ^ 1))) if len(rules) > 1 else rule
+        higher = builder.any((higher, wire))
+        with suppress(TooComplexError):
+            diagrams = Diagrams(coding.nodes_of(term.inputs), coding)
+            idle = diagrams.idle(diagrams.of_rule(term))
+            term = term.restrict(dict.fromkeys(coding.all_bits(idle), 0))
+        terms.append(term)
+    return terms[::-1]
+
+
+def _transition(key: str, rules: Rules, terms: list[Expression], coding: Coding) -> list[str]:
+    regulators = coding.nodes_of(name for rule in rules.values() for name in rule.inputs)
+    is_boolean = coding.levels.keys().isdisjoint((key, *regulators))
+    effects = signs(rules[key]) if is_boolean else ["unknown"] * len(regulators)
     inputs = [
         f'      <qual:input qual:qualitativeSpecies="{name}" qual:transitionEffect="none" '
         f'qual:sign="{sign}"/>'
-        for name, sign in zip(rule.inputs, signs(rule), strict=True)
+        for name, sign in zip(regulators, effects, strict=True)
     ]
-    term = [
-        '      <qual:functionTerm qual:resultLevel="1">',
-        f'        <math xmlns="http://www.w3.org/1998/Math/MathML">{tree(rule, _MATHML)}</math>',
-        "      </qual:functionTerm>",
-    ]
-    return [
-        "  <qual:transition>",
+    default = next((level for level, term in enumerate(terms, 1) if term.root == TRUE), 0)
+    lines = [
         *(["    <qual:listOfInputs>", *inputs, "    </qual:listOfInputs>"] if inputs else []),
         "    <qual:listOfOutputs>",
         f'      <qual:output qual:qualitativeSpecies="{key}" '
         'qual:transitionEffect="assignmentLevel"/>',
         "    </qual:listOfOutputs>",
         "    <qual:listOfFunctionTerms>",
-        f'      <qual:defaultTerm qual:resultLevel="{int(rule.root == 1)}"/>',
-        *(term if rule.root > 1 else []),
-        "    </qual:listOfFunctionTerms>",
-        "  </qual:transition>",
+        f'      <qual:defaultTerm qual:resultLevel="{default}"/>',
     ]
+    for level, term in enumerate(terms, 1):
+        if term.root > TRUE:
+            lines += [
+                f'      <qual:functionTerm qual:resultLevel="{level}">',
+                '        <math xmlns="http://www.w3.org/1998/Math/MathML">'
+                f"{tree(term, _mathml(coding))}</math>",
+                "      </qual:functionTerm>",
+            ]
+    return [*lines, "    </qual:listOfFunctionTerms>"]
