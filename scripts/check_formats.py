@@ -2,8 +2,8 @@
 
     CANALSAT_CORPUS=FOLDER python scripts/check_formats.py [--quick] [CHECK ...]
 
-The checks are corpus, exports, aeon, ginsim, roundtrip, growth and limits; without any, all run.
-The exit status is 1 if one of them finds something that it cannot explain.
+The checks are corpus, exports, aeon, ginsim, bma, warnings, roundtrip, growth and limits; without
+any, all run. The exit status is 1 if one of them finds something that it cannot explain.
 """
 
 import argparse
@@ -28,10 +28,10 @@ from canalsat.formats.tables import MAX_TABLE_INPUTS
 from canalsat.formats.writing import rename
 from canalsat.network.expression import Builder, Expression
 from canalsat.network.model import Network
-from canalsat.network.syntax import MAX_NESTING
+from canalsat.network.syntax import MAX_NESTING, parse_expression
 from canalsat.network.text import MAX_TEXT_BYTES
 
-REASONS = ("multi-valued", "probabilistic", "delayed", "parametrised", "without qual")
+REASONS = ("probabilistic", "delayed", "parametrised", "without qual")
 
 
 def equivalent(first: Expression, second: Expression) -> bool:
@@ -40,9 +40,17 @@ def equivalent(first: Expression, second: Expression) -> bool:
 
 
 def differing(first: Network, second: Network) -> list[str]:
-    """The nodes whose rules differ. A node that one network lacks counts as an input there."""
-    nodes = dict.fromkeys((*first.nodes, *second.nodes))
-    return [node for node in nodes if not equivalent(first.rule(node), second.rule(node))]
+    """The nodes that go to different states. A node that one network lacks is an input there."""
+    ours, theirs = first.coded, second.coded
+    return [
+        node
+        for node in dict.fromkeys((*first.nodes, *second.nodes))
+        if first.coding.top(node) != second.coding.top(node)
+        or not all(
+            equivalent(*(first.coding.reading(its.rule(bit)) for its in (ours, theirs)))
+            for bit in first.coding.bits(node)
+        )
+    ]
 
 
 def unprefixed(network: Network) -> Network:
@@ -151,6 +159,8 @@ def aeon(root: Path, step: int) -> list[str]:
     faults, count = [], 0
     with tempfile.TemporaryDirectory() as folder:
         for path, ours in loaded(sorted(root.glob("formats/*/*.sbml"))[::step]):
+            if ours.levels:
+                continue
             copy = by_ids(path, Path(folder))
             ids = dict(zip(canalsat.load(copy).nodes, ours.nodes, strict=True))
             count += 1
@@ -163,19 +173,67 @@ def aeon(root: Path, step: int) -> list[str]:
     return faults
 
 
-def ginsim(root: Path, step: int) -> list[str]:
-    """Each Boolean GINsim file beside the SBML files of its model and its library file.
+def twins(path: Path) -> Iterable[tuple[Path, list[str]]]:
+    """The SBML files of a GINsim file's model that have its levels, and the nodes that differ."""
+    ours = folded(canalsat.load(path))
+    with tempfile.TemporaryDirectory() as folder:
+        for other in sorted(path.parent.glob(f"{path.name[:3]}-*.sbml")):
+            # GINsim's ids are the ids of its own export, and the names in other tools'.
+            copies = [its for _, its in loaded([by_ids(other, Path(folder)), other])]
+            if copies and bool(copies[0].levels) == bool(ours.levels):
+                yield other, min((differing(ours, folded(its)) for its in copies), key=len)
 
-    The files are from different authors and years, so a difference is listed, not counted.
+
+def ginsim(root: Path, step: int) -> list[str]:
+    """Each GINsim file beside the SBML files of its model.
+
+    Some are from different authors and years, so a difference is listed, not counted.
     """
-    for path, ours in loaded(sorted(root.glob("formats/*/*.zginml"))[::step]):
-        number = path.name[:3]
-        others = [*path.parent.glob(f"{number}-*.sbml"), *root.glob(f"library/{number}-*")]
-        for other, theirs in loaded(sorted(others)):
-            nodes = differing(folded(ours), folded(theirs))
-            label = "library" if other.suffix == ".bnet" else other.name[4:]
-            print(f"  {path.name:26}{label:28}{', '.join(nodes[:12]) or 'the same'}")
+    for path in sorted(root.glob("formats/*/*.zginml"))[::step]:
+        for other, nodes in twins(path):
+            print(f"  {path.name:26}{other.name[4:]:28}{', '.join(nodes[:12]) or 'the same'}")
     return []
+
+
+def bma_differences(path: Path) -> list[str]:
+    """The thresholds of a BMA file whose next state differs, at some levels, in biodivine-aeon."""
+    from biodivine_aeon import BooleanNetwork
+
+    ours, text = canalsat.load(path), path.read_text("utf-8-sig")
+    peer, model = BooleanNetwork.from_bma_json(text), json.loads(text)["Model"]
+    # Its formulas are too deep to walk, so they come over as text.
+    functions = {name: peer.get_update_function(name) for name in peer.variable_names()}
+    rules = {name: parse_expression(str(f), functions) for name, f in functions.items() if f}
+    theirs = Network.of(rules, functions)
+    nodes = {str(v["Id"]): node for v, node in zip(model["Variables"], ours.nodes, strict=True)}
+    names = {}
+    for name in theirs.nodes:
+        node = nodes[name[1:].partition("_")[0]]
+        names[name] = ours.coding.bits(node)[max(int(name.rpartition("_b")[2]), 1) - 1]
+    theirs, coded = rename(theirs, names), ours.coded
+
+    def held(rule: Expression) -> Expression:
+        return ours.coding.reading(rule).restrict(coded.holds)
+
+    return [b for b in coded.free if not equivalent(held(coded.rule(b)), held(theirs.rule(b)))]
+
+
+def bma(root: Path, step: int) -> list[str]:
+    """The BMA files mean the same to biodivine-aeon."""
+    faults = []
+    for path in sorted(root.glob("formats/*/*.bma.json"))[::step]:
+        bits = bma_differences(path)
+        print(f"  {path.name:26}{', '.join(bits[:12]) or 'the same'}", flush=True)
+        faults += [path.name] * bool(bits)
+    return faults
+
+
+def warnings(root: Path, step: int) -> list[str]:
+    """At most 15 of the library's models draw a "Did you mean"."""
+    models = list(loaded(sorted(root.glob("library/*.bnet"))[::step]))
+    count = sum(any("Did you mean" in note for note in model.notes) for _, model in models)
+    print(f"  {count} of {len(models)} models")
+    return ["too many warnings"] * (count > 15)
 
 
 def roundtrip(root: Path, step: int) -> list[str]:
@@ -310,7 +368,8 @@ def limits(_: Path, step: int) -> list[str]:
 
 
 def main() -> int:
-    checks = {c.__name__: c for c in (corpus, exports, aeon, ginsim, roundtrip, growth, limits)}
+    every = corpus, exports, aeon, ginsim, bma, warnings, roundtrip, growth, limits
+    checks = {check.__name__: check for check in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checks", nargs="*", metavar="CHECK")
     parser.add_argument("--quick", action="store_true", help="take every fifth case")

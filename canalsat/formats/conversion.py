@@ -18,6 +18,7 @@ from canalsat.network.model import Claim, NamedPattern, Network
 from canalsat.network.patterns import apply_holds, read_pattern
 from canalsat.network.printing import infix, tree
 from canalsat.network.result import Result
+from canalsat.network.syntax import quote
 from canalsat.network.targets import parse_target
 from canalsat.network.text import Source, brief, read_text, replacing
 
@@ -153,19 +154,27 @@ def _rename_claim(network: Network, claim: Claim, mapping: Mapping[str, str]) ->
         spelt = pattern_file.format_named(under, NamedPattern(states, named.rest))
         return text if text in network.patterns else spelt
 
+    def target(text: str) -> str:
+        parsed = parse_target(network.holding({}), text)
+        if parsed.expression:
+            names = writing.with_thresholds(mapping, network.coding)
+            rule = writing.rename_rule(parsed.expression, names)
+            writing.check_length([(claim.name, rule)], infix())
+            return f"({tree(rule, infix())})"
+        if parsed.pattern is not None:
+            return pattern(parsed.text, held)
+        kind, _, rest = parsed.text.partition(":")
+        if kind == "oscillating":
+            return f"{kind}:{','.join(quote(mapping.get(node, node)) for node in parsed.named)}"
+        return f"{kind}:{target(rest) if kind == 'recurrent' else pattern(rest.strip(), held)}"
+
     held = apply_holds(network, claim.hold)
-    target = parse_target(network.holding({}), claim.to)
-    if target.expression:
-        rule = writing.rename_rule(
-            target.expression, writing.with_thresholds(mapping, network.coding)
-        )
-        writing.check_length([(claim.name, rule)], infix())
-        to = f"({tree(rule, infix())})"
-    else:
-        kind = "" if target.attractor_of is None else "attractor:"
-        to = kind + pattern(target.text.removeprefix(kind).strip(), held)
     return replace(
-        claim, to=to, from_=pattern(claim.from_, held), hold=pattern(claim.hold, network)
+        claim,
+        to=target(claim.to),
+        from_=pattern(claim.from_, held),
+        hold=pattern(claim.hold, network),
+        intervention=pattern(claim.intervention, held),
     )
 
 

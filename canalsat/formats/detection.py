@@ -39,7 +39,7 @@ _FOREIGN = {
     rf"{_COMMENTS}(\$\w+\s*=[^;\n]*;|\[?\w+\]?\.(istate|is_internal)\s*=|time_tick\s*=)": (
         "the settings of a MaBoSS simulation (.cfg). Give the .bnd file beside it."
     ),
-    r'\s*(\{\s*"|\[\s*[{"](?![^\n]*\]\s*[=,:]\s*\w))': f"JSON. {_TO_RULES}",
+    _COMMENTS + r'(\{\s*"|\[\s*[{"](?![^\n]*\]\s*[=,:]\s*\w))': f"JSON. {_TO_RULES}",
     rf"{_COMMENTS}(strict\s+)?(di)?graph\b[^\n=,{{]*\s*\{{": f"Graphviz's DOT, {_DIAGRAM}",
     r"(Creator.*\s+(Version.*\s+)?)?graph\s*\[": f"GML, {_DIAGRAM}",
     r"(?:\s++|--.*+)*+MODULE\s+main\b": f"a NuSMV model. {_TO_RULES}",
@@ -67,6 +67,9 @@ _END = r'"?[^\s,;"=&|!]++"?'
 _EDGE = re.compile(
     rf'(?i){_END}[\s,;]++(?:"?{_EFFECT}"?(?:[\s,;]++{_END})++|{_END}[\s,;]++{_EFFECT})'
 )
+_AEON_FUNCTION = re.compile(
+    r'\n[ \t"]*+\$[ \t]*+[^\s,;=:"]++[ \t]*+:(?![^\n(=]*+(?:=(?!>)|,\s*\S))'
+)
 _ARROW = re.compile(r"[^=,;:$]*?[^\s=,;:$<-]\s*+(?:--?>|-[|?]\??|→|=>)\??\s*+[^\s,;=]++")
 
 
@@ -91,9 +94,7 @@ def detect(text: str) -> str | None:
             return format
     if re.search(r'(?i)\n[ \t"]*\.(?:v|n[\s,;]+[0-9]+)[\s,;]+[0-9]', f"\n{text}"):
         return "cnet"
-    if re.search(
-        r'\n[ \t]*"?\$[ \t]*[^\s,;=:"]+:?[^\s,;=:"]*[ \t]*:(?!=)[^,\n]*(?:\(|,*$|\n)', f"\n{text}"
-    ):
+    if _AEON_FUNCTION.search(f"\n{text}"):
         return "aeon"
     lines = [line.text[:2000] for line in cell_lines(Source("", text))]
     rows = sum(bool(TABLE_ROW.fullmatch(line)) for line in lines)
@@ -110,7 +111,7 @@ def _is_bnet(lines: list[str]) -> bool:
     return any(re.match(r'(?i)"?targets\W+(factors|functions)', line) for line in lines[:20])
 
 
-def holds_model(text: str) -> bool:
+def holds_model(text: str, needs_operator: bool = False) -> bool:
     """Whether a text is likely to be a model, and not prose, data or a pattern."""
     if (format := detect(text)) != "rules":
         return format not in (None, "table")
@@ -127,12 +128,10 @@ def holds_model(text: str) -> bool:
         if cells[0].lower() in ("state", "value", "level", "0", "1", "true", "false"):
             continue
         # Any word is an expression, so among several columns or in prose it takes an operator.
-        is_rule = any(
-            _is_formula(cell) and (OPERATOR.search(cell) or (len(cells) == 1 and sign != COLON))
-            for cell in cells
-        )
-        good += is_rule
-        bad += not any(map(_is_formula, cells))
+        formulas = list(filter(_is_formula, cells))
+        is_plain = len(cells) == 1 and sign != COLON and not needs_operator
+        good += any(is_plain or OPERATOR.search(cell) for cell in formulas)
+        bad += not formulas
     return good > 0 and good >= bad
 
 

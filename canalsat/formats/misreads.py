@@ -6,6 +6,7 @@ shows in the result: the names that have rules are not the names that rules read
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice, product
 from os.path import commonprefix
@@ -38,7 +39,7 @@ def why_not_an_input(word: str, defined: Collection[str]) -> str | None:
             f"{brief(word)} is a time delay, and canalsat does not analyse delayed models. "
             "Add one node for each step of the delay."
         )
-    if re.fullmatch(r"-?[0-9]+", word) or (
+    if re.fullmatch(r"-?[0-9]+|[01]?\.[0-9]+", word) or (
         (level := re.fullmatch(r"(.+):[0-9]", word)) and level[1] in defined
     ):
         return (
@@ -76,8 +77,20 @@ def marked_twins(rules: Mapping[str, Expression], loose: Collection[str]) -> tup
             return name, marked
     ruled = [node for node in rules if node not in loose]
     if len(ruled) > 1 and read.isdisjoint(ruled):
-        return _twins_by_affix(ruled, [name for name in loose if name in read], rules)
+        inputs = [name for name in loose if name in read]
+        return _twins_by_affix(ruled, inputs, rules) or _twins_inside(ruled[:50], inputs)
     return None
+
+
+def _twins_inside(nodes: list[str], inputs: list[str]) -> tuple[str, str] | None:
+    """The same where half of the nodes are an input's name with signs around it, as in `dA/dt`."""
+    pairs = {
+        node: name
+        for node, name in product(nodes, sorted(inputs, key=len))
+        if name in node and re.search(r"\W", node.replace(name, "", 1))
+        if len(name) > 2 or re.search(rf"\b{re.escape(name)}\b", node)
+    }
+    return next(iter(pairs.items())) if len(pairs) > 1 and 2 * len(pairs) >= len(nodes) else None
 
 
 def _twins_by_affix(
@@ -95,8 +108,10 @@ def _twins_by_affix(
             twins = {n: stems.get(n[front : len(n) - back] or "\0") for n in sample}
             pairs = [(node, twin) for node, twin in twins.items() if twin]
             # Receptors that each read their own ligand are no misreading.
-            crossed = any(twin not in rules[node].inputs for node, twin in pairs)
-            if crossed and len(pairs) > 1 and 2 * len(pairs) >= len(sample):
+            readers = Counter(name for node, _ in pairs for name in rules[node].inputs)
+            crossed = any(readers[twin] > (twin in rules[node].inputs) for node, twin in pairs)
+            is_a_sign = any(re.search(r"\W", node.replace(twin, "")) for node, twin in pairs)
+            if (crossed or is_a_sign) and len(pairs) > 1 and 2 * len(pairs) >= len(sample):
                 return pairs[0]
     return None
 

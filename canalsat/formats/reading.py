@@ -129,7 +129,7 @@ class Draft:
         if parser.counts_twice:
             self.note(
                 rule.start,
-                "an argument is repeated, and counts each time. BoolNet may count it once. To "
+                "an argument is repeated, and counts each time. BoolNet counts it once. To "
                 "silence this, write the rule with & and |.",
             )
         return expression
@@ -153,14 +153,15 @@ class Draft:
 
     def skip_heading(self, line: Line, nodes: Collection[str], expected: str) -> None:
         """Pass over a line that is no rule, unless it may be one that was mistyped."""
-        words = [word for word in re.split(r"[\s,;:*()&|!~]+", line.text) if word]
+        words = [word for word in re.split(r"[\s,;:*()\[\]{}&|!~]+", line.text) if word]
         names = [word for word in words[1:] if word.lower() not in KEYWORDS]
         known = sum(word in nodes for word in words)
         if (
             (names and all(name in nodes for name in names))
             or (known and len(words) > 1 and (not names or re.search(r"[&|!~]", line.text)))
             or (known and len(names) < len(words) - 1 and 2 * known >= len(names) + 1)
-            or re.search(r"[\w)*]\s*(?:[=←→]|-[>|]|<-)[=>]?\s*[\w(!~]|^[$!&|]", line.text)
+            or re.search(r"[\w)*]\s*(?:[=←→]|-[>|]|<-)[=>]?\s*[\w(!~]|^[$!&|~]", line.text)
+            or re.fullmatch(r"(?i)not\s+\S+", line.text)
         ):
             raise self.source.error(line.start, f"{expected} Start a comment with #.")
         if re.search(r"\w", line.text):
@@ -229,8 +230,8 @@ class Draft:
             parts = re.split("[-./]", name)
             if re.search(r"\w[+*]\w", name) or (len(parts) > 1 and nodes.issuperset(parts)):
                 doubts[name] = "It is read as the name of one input: operators are &, | and !."
-            elif name in ("ON", "OFF"):
-                doubts[name] = "Inside a rule, the constants are 1 and 0."
+            elif re.fullmatch(r"ON|OFF|NA|(?i:n/a|none|null|constant|fixed|self|unknown)", name):
+                doubts[name] = "The constants are 1 and 0, and an input's rule is its own name."
         if inputs and not doubts and len(rules) > 2 and not any(n in read_at for n in rules):
             doubts[inputs[0]] = "No rule reads any node that has a rule: check the spelling."
         for name, doubt in list(doubts.items())[:_MAX_WARNINGS]:

@@ -8,9 +8,12 @@ from itertools import islice
 from pathlib import Path
 
 from canalsat.formats.detection import detect, holds_model
+from canalsat.formats.limits import MAX_FILE_BYTES
+from canalsat.formats.readers.bundles import read_zip
 from canalsat.formats.readers.truth_tables import is_externals, is_table_file
 from canalsat.formats.reading import Line, cell_lines
-from canalsat.network.text import Source, decode, tidy
+from canalsat.network.errors import InputError
+from canalsat.network.text import Source, decode, read_bytes, tidy
 
 _ALWAYS = {".bnet", ".bn", ".booleannet", ".aeon", ".sbml", ".ginml", ".zginml", ".cnet", ".bnd"}
 _BY_CONTENT = {"", ".txt", ".xml", ".csv", ".tsv", ".net", ".boolnet", ".rules", ".model", ".dat"}
@@ -44,6 +47,15 @@ def _first_lines(text: str, count: int) -> Iterator[Line]:
     return islice(cell_lines(Source("", text)), count)
 
 
+def _has_sheet_of_rules(path: Path) -> bool:
+    """Whether a workbook loads, and has an operator: any two columns of words would load."""
+    try:
+        rules = read_zip(read_bytes(path, MAX_FILE_BYTES), str(path), None).rules.values()
+    except InputError:
+        return False
+    return any(rule.gates or (rule.inputs and rule.root & 1) for rule in rules)
+
+
 def _kind(path: Path) -> str | None:
     """ "model", "table" or None. A file that cannot be opened counts, so that it is reported."""
     suffix = path.suffix.lower()
@@ -52,6 +64,8 @@ def _kind(path: Path) -> str | None:
     if _PAPERWORK.match(path.stem) or is_externals(path.name):
         return None
     try:
+        if suffix == ".xlsx":
+            return "model" if _has_sheet_of_rules(path) else None
         if suffix in (".zip", ".omex"):
             with zipfile.ZipFile(path) as archive:
                 suffixes = {Path(member).suffix.lower() for member in archive.namelist()}

@@ -13,9 +13,14 @@ def test_published_files(corpus, check, step):
     assert getattr(check_formats, check)(corpus, step) == []
 
 
-@pytest.mark.parametrize("number", ["023", "029", "081", "091", "095", "097", "109"])
+@pytest.mark.parametrize("number", ["023", "081", "095", "109", "147", "155", "179", "183"])
 def test_ginsim_agrees_with_its_sbml(corpus, number):
-    folder = corpus / "formats/as-published"
-    paths = [next(folder.glob(f"{number}-*.zginml")), folder / f"{number}-source.sbml"]
-    (_, ginsim), (_, sbml) = check_formats.loaded(paths)
-    assert check_formats.differing(*map(check_formats.folded, (ginsim, sbml))) == []
+    path = next(corpus.glob(f"formats/as-published/{number}-*.zginml"))
+    assert {len(nodes) for _, nodes in check_formats.twins(path)} == {0}
+
+
+def test_bma_agrees_with_aeon(corpus):
+    pytest.importorskip("biodivine_aeon")
+    assert (
+        check_formats.bma_differences(corpus / "formats/as-published/257-source.raw.bma.json") == []
+    )

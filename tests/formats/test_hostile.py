@@ -26,6 +26,10 @@ SEEDS = {
     **{name: text.encode() for name, text in SAMPLES.items()},
     "sheet": b'Title\n"targets";"factors";"probabilities"\n"a";"sumgt(a, b, 1)";1\nb\t"a"\n',
     "circuit": b'targets, factors\n# inputs: "b"\na, circuit("a" "b"; 2 5; 7)\nb, b\n',
+    "paper": b"Core\n1. a(t+1) := {b(t) AND\n NOT c(t)} OR ( )\n2. b(t+1) := ON\nc\n",
+    "columns": b'No\tNode\tRule\tNote\n1\ta\tb & !c\t"x\ny"\n2\tb\ta | c\n',
+    "maboss": b"node a { logic = !a; rate_up = @logic ? $u : 0; }\nnode b {}",
+    "bma": b'{"variables": [{"id": 1, "rangeFrom": 0, "rangeTo": 1, "formula": "1-var(1)/2"}]}',
     "table": TABLES["a.csv"].encode(),
     "tables.zip": zipped(TABLES, zipfile.ZIP_STORED),
     "zginml": zipped({"GINsim-data/regulatoryGraph.ginml": SAMPLES["ginsim"]}),
@@ -56,6 +60,7 @@ def test_fuzzed_models(tmp_path, name):
             assert str(error).startswith(str(path)) and len(str(error)) < 1500, data
             continue
         loaded += 1
+        network = network.coded
         assert all(n in network for rule in network.rules.values() for n in rule.inputs), data
         assert canalsat.from_string(write_verbatim(network)).rules == network.rules, data
     assert 0 < loaded < ROUNDS

@@ -1,5 +1,6 @@
 """SBML-qual and GINsim."""
 
+import html
 import operator
 
 import pytest
@@ -51,8 +52,20 @@ def test_every_comparison(name):
         (apply("gt", apply("minus", ci("a"), apply("times", cn(2), ci("b"))), cn(0)), [0, 0, 1, 0]),
         (apply("leq", cn(1), ci("a"), ci("b")), [0, 0, 0, 1]),
         ("<apply><not/>" * 5001 + on("a") + "</apply>" * 5001, [1, 1, 0, 0]),
+        (
+            f"<apply><semantics>{ci('t_b')}<annotation-xml>x</annotation-xml></semantics></apply>",
+            [0, 1, 0, 1],
+        ),
+        (apply("eq", ci("a"), '<cn type="e-notation">10<sep/>-1</cn>'), [0, 0, 1, 1]),
+        (apply("lt", ci("a"), '<cn type="rational">1<sep/>2</cn>'), [1, 1, 0, 0]),
+        (apply("eq", apply("max", ci("a"), ci("b")), cn(0)), [1, 0, 0, 0]),
+        (
+            f"<piecewise><piece>{cn(0)}{on('a')}</piece><piece><true/>{on('b')}</piece>"
+            f"<otherwise>{on('a')}</otherwise></piecewise>",
+            [0, 1, 0, 0],
+        ),
     ],
-    ids=range(7),
+    ids=range(12),
 )
 def test_mathml(condition, outputs):
     rule = canalsat.from_string(term(condition)).rule("x")
@@ -83,28 +96,31 @@ def test_names_that_repeat_stay_apart():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (term(on("a"), PLAIN | {"b": 'qual:maxLevel="2"'}), ["multi-valued", "levels: b."]),
-        (term(on("a"), PLAIN | {"b": 'qual:initialLevel="2"'}), ["levels: b."]),
-        (term(on("a"), default=2), ["levels: x."]),
-        (term(apply("geq", ci("a"), cn(2))), ["levels: a."]),
-        (term(apply("lt", cn(1), ci("a"))), ["levels: a."]),
-        (term(on("a")).replace('Level="1" qual:t', 'Level="2" qual:t', 1), ["levels: a."]),
+        (term(on("a"), PLAIN | {"b": 'qual:maxLevel="999999"'}), ["'b'", "limit of 33"]),
+        (term(apply("geq", ci("a"), cn(10**8))), ["'a'", "limit of 33"]),
+        (term(on("a"), PLAIN | {"x": 'qual:maxLevel="1"'}, default=2), ["highest is 1"]),
+        (term(f"<piecewise><piece><true/>{on('a')}</piece></piecewise>"), ["otherwise"]),
+        (term(f"<apply><and>{on('a')}</and></apply>"), ["'and'"]),
+        (term(f"<apply>{ci('f')}{ci('a')}</apply>"), ["no function 'f'"]),
+        (term(on("a")).replace("<sbml", '<sbml multi:required="true"'), ["package 'multi'"]),
         (term(on("p")), ["line 9", "'p'", "parametrised"]),
         (term(on("a"), default=None), ["defaultTerm"]),
-        (term(ci("t_a")), ["number"]),
+        (term(cn(2)), ["number"]),
         (term(apply("sin", ci("a"))), ["'sin'"]),
         (term(apply("gt", "<csymbol>t</csymbol>", cn(1))), ["delayed"]),
         (term(on("a")).replace("assignmentLevel", "production"), ["Petri net"]),
         (sbml(PLAIN, transition("x", "a", {}, None)), ["'x'", "parametrised"]),
         (sbml(PLAIN, transition("x", "ab", {on("a"): 1, on("b"): 0})), ["0 and 1"]),
-        (sbml(PLAIN, *(transition("x", n, {on(n): 1}) for n in "ab")), ["line 9 and line 10"]),
+        (
+            sbml(PLAIN, transition("x", "a", {on("a"): 1}), transition("x", "b", {on("b"): 0}, 1)),
+            ["line 10", "line 9", "disagree"],
+        ),
         ("<sbml><model><listOfSpecies/></model></sbml>", ["without qual"]),
         ("\n<sbml>\n<κκ></model>", ["line 3, column 7", "damaged"]),
         ('<!DOCTYPE sbml [<!ENTITY e "x">]><sbml>&e;</sbml>', ["entities"]),
         ('<!DOCTYPE sbml [<!ENTITY e SYSTEM "e.txt">]><sbml>&e;</sbml>', ["entities"]),
-        (SAMPLES["ginsim"].replace('"b" maxvalue="1"', '"b" maxvalue="2"'), ["levels: b."]),
+        (SAMPLES["ginsim"].replace('"b" maxvalue="1"', '"b" maxvalue="99"'), ["limit of 33"]),
         (SAMPLES["ginsim"].replace('str="c"', 'str="b"'), ["line 5", "not an edge into b"]),
-        (SAMPLES["ginsim"].replace('str="c"', 'str="a | c &amp; !a &amp; c"'), ["parentheses"]),
         (SAMPLES["ginsim"].replace("regulatory", "dynamic"), ["regulatory graph"]),
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
@@ -125,7 +141,10 @@ def test_ginsim_parameters_name_exact_sets():
 
 
 def test_zginml(tmp_path):
-    named = '<initialStates><initialState name="go" value="a;1 b;0;1 c;0"/></initialStates>'
+    named = (
+        '<initialStates><initialState name="go" value="a;1 b;0;1 gone;1"/>'
+        '<input name="go" value="c;0"/><initialState name="any" value="a;m"/></initialStates>'
+    )
     files = {
         "GINsim-data/regulatoryGraph.ginml": SAMPLES["ginsim"],
         "GINsim-data/initialState": named,
@@ -134,3 +153,65 @@ def test_zginml(tmp_path):
     network = canalsat.load(path)
     assert_means(network)
     assert network.patterns["go"].states == {"a": 1, "c": 0}
+    assert network.patterns["any"].states == {}
+    canalsat.convert(path, tmp_path / "m.bnet")
+    assert canalsat.load(tmp_path / "m.bnet").patterns == network.patterns
+
+
+def test_function_definitions():
+    def defining(text, **bodies):
+        variables = "".join(f"<bvar>{ci(name)}</bvar>" for name in "ba")
+        listed = "".join(
+            f'<functionDefinition id="{name}"><math><lambda>{variables}{body}</lambda></math>'
+            "</functionDefinition>"
+            for name, body in bodies.items()
+        )
+        return text.replace(
+            "<model>", f"<model><listOfFunctionDefinitions>{listed}</listOfFunctionDefinitions>"
+        )
+
+    f, g = (f"<apply>{ci(name)}{ci('a')}{ci('b')}</apply>" for name in "fg")
+    but = apply("gt", ci("b"), ci("a"))
+    for text, outputs in ((term(f), [0, 0, 1, 0]), (term(g), [0, 1, 0, 0])):
+        rule = canalsat.from_string(defining(text, f=but, g=f)).rule("x")
+        assert [rule(state) for state in states("ab")] == outputs
+    assert "calls itself" in refusal(defining(term(f), f=f))
+
+
+@pytest.mark.parametrize(("default", "outputs"), [(0, [0, 1, 1, 1]), (1, [1, 0, 0, 0])])
+def test_two_transitions_for_one_node(default, outputs):
+    both = (transition("x", name, {on(name): 1 - default}, default) for name in "ab")
+    network = canalsat.from_string(sbml(PLAIN, *both))
+    assert [network.rule("x")(state) for state in states("ab")] == outputs
+    assert "'x' has transitions on line 9 and here" in network.notes[0]
+
+
+@pytest.mark.parametrize("format", ["sbml", "ginsim"])
+@pytest.mark.parametrize("edit", [str, str.lower, html.escape])
+def test_a_model_inside_a_web_page(format, edit):
+    inside = edit(SAMPLES[format].replace("assignmentLevel", ""))
+    assert_means(canalsat.from_string(f"<!DOCTYPE html><html><body>x<br>{inside}</body></html>"))
+
+
+def test_ginsim_as_its_own_parser_has_it():
+    nodes = (
+        '<node id="a"><value val="1"><exp str="b"/></value>'
+        '<value val="1"><exp str="a | b &amp; c"/></value></node>'
+        '<node id="b"><parameter idActiveInteractions="c" val="1"/></node><node id="c"/>'
+    )
+    network = canalsat.from_string(ginml(nodes, "aa ba ca ab cb").replace('"a:b"', '"c"'))
+    truth = {"a": lambda s: s["a"] or (s["b"] and s["c"]), "b": lambda s: s["a"] > s["c"]}
+    assert_means(network, truth | {"c": lambda s: 0})
+    assert "last counts" in network.notes[0] and "parentheses" in network.notes[1]
+
+
+@pytest.mark.parametrize(
+    "rules", [{"a": "b | b & c", "b": "c & !a | c & a", "c": "a | !a"}, {"a": None, "b": None}]
+)
+def test_written_sbml_is_a_graph_to_aeon(tmp_path, rules):
+    aeon = pytest.importorskip("biodivine_aeon")
+    network = canalsat.from_rules(rules)
+    canalsat.convert(network, path := tmp_path / "m.sbml")
+    graph = aeon.AsynchronousGraph(aeon.BooleanNetwork.from_file(str(path)))
+    assert graph.network_variable_count() == len(rules)
+    assert canalsat.load(path).inputs == network.inputs

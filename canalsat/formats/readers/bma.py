@@ -109,14 +109,19 @@ def read(text: str, source: str) -> Network:
     return replace(draft.network(), holds=holds)
 
 
+def _whole(number: object) -> str:
+    return str(number).strip().removesuffix(".0")
+
+
 def _variables(document: Any) -> dict[str, _Variable]:
     """The variables by their ids. Older files have the names in the layout alone."""
     model = document.get("model", document)
     layout = (document.get("layout") or {}).get("variables") or []
-    labels = {str(each.get("id")): each.get("name") for each in layout}
+    labels = {_whole(each.get("id")): each.get("name") for each in layout}
     variables: dict[str, _Variable] = {}
     for each in model["variables"]:
-        key, low, high = str(each["id"]), int(str(each["rangefrom"])), int(str(each["rangeto"]))
+        key, first, last = (_whole(each[field]) for field in ("id", "rangefrom", "rangeto"))
+        low, high = int(first), int(last)
         if key in variables or high < low or (high == low < 0):
             raise ValueError(f"variable {key} is there twice, or its range is {low}..{high}")
         name = " ".join(tidy(str(each.get("name") or labels.get(key) or "")).split())
@@ -125,11 +130,15 @@ def _variables(document: Any) -> dict[str, _Variable]:
     for key, name in distinct_names({key: each.name for key, each in variables.items()}).items():
         variables[key].name = name
     for each in model.get("relationships") or []:
-        start, end = (str(each.get(f"{k}id", each.get(k))) for k in ("fromvariable", "tovariable"))
+        start, end = (
+            _whole(each.get(f"{k}id", each.get(k))) for k in ("fromvariable", "tovariable")
+        )
         if start not in variables or end not in variables:
             raise ValueError(f"a relationship joins {start} and {end}, which are not both there")
         sides = {"activator": variables[end].activators, "inhibitor": variables[end].inhibitors}
-        sides[str(each["type"]).lower()].append(start)
+        if (kind := str(each["type"]).strip().lower()) not in sides:
+            raise ValueError(f"{brief(each['type'])} is neither Activator nor Inhibitor")
+        sides[kind].append(start)
     return variables
 
 

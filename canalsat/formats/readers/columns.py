@@ -27,7 +27,7 @@ _RULES = re.compile(
     r"s?(?![a-z0-9])"
 )
 _REMARKS = re.compile(
-    r"note|comment|remark|description|ref|source|citation|evidence|pmid|doi|prob|(no\.?|id|#|)$"
+    r"note|comment|remark|description|ref|source|citation|evidence|pmid|doi|prob|(no\.?|id|№|)$"
 )
 _EDGES = re.compile(r"(source|from|regulator)\b.*\b(target|to)\b|activators?\b.*\binhibitors?\b")
 _SAMPLE = 200
@@ -35,7 +35,7 @@ _SAMPLE = 200
 
 @dataclass(frozen=True)
 class Header:
-    """`row` is the header's place among the statements, and -1 if rows are merely numbered."""
+    """`row` is the header's place among the statements."""
 
     row: int
     heads: Sequence[str]
@@ -81,10 +81,10 @@ def find_header(source: Source, found: Sequence[Statement]) -> Header | None:
     candidates = []
     for row, statement in [(i, s) for i, s in enumerate(found[:50]) if s.sign == CELL][:20]:
         signs = re.sub(QUOTED, "", statement.line.text[:2000])
-        between = re.search(r"\t(?![\s,;])(?<![,;]\t)|[,;]", signs)
+        between = re.search(r"\t(?!\s*[,;])|[,;]", signs)
         separator = between[0] if between else ","
         heads = _texts(source, statement.line, separator)
-        if separator == "\t" and len(list(filter(None, heads))) == 2:
+        if separator == "\t" and heads[0] and len(list(filter(None, heads))) == 2:
             heads = list(filter(None, heads))
         if len(heads) > 1:
             candidates.append(Header(row, heads, separator))
@@ -122,8 +122,6 @@ def _unusual(source: Source, found: Sequence[Statement], rows: list[Header]) -> 
     if _EDGES.search(" ".join(first.heads).lower()):
         raise source.error(found[first.row].line.start, f"this table lists edges. {EDGES_ONLY}")
     widest = max(rows[:5], key=lambda header: len(header.heads))
-    if all(row.heads[0].isdigit() and len(row.heads) == 3 for row in rows):
-        widest = replace(first, row=-1, heads=("", "", ""))
     if len(widest.heads) > 2 and (header := _by_content(source, found, widest, [])):
         return header
     is_wordy = all(re.fullmatch(r"[^\W\d]{4}[\w ()]*(?<!\d)", head) for head in first.heads)
@@ -156,7 +154,7 @@ def _by_content(
     if len(chosen) > 1 and len({table[rule] for rule in chosen}) > 1:
         first, second = (brief(header.heads[rule]) for rule in chosen[:2])
         raise source.error(
-            found[max(header.row, 0)].line.start,
+            found[header.row].line.start,
             f"both {first} and {second} may be the column of rules. Head the right one 'factors', "
             "and the nodes 'targets'.",
         )
@@ -174,15 +172,14 @@ def _by_content(
 def rows_under(draft: Draft, found: list[Statement], header: Header) -> list[Statement]:
     """The statements below a header, as its columns have them."""
     source, heads = draft.source, header.heads
-    top = found[max(header.row, 0)].line
-    if header.row >= 0 and header.rule not in _named(header, _RULES):
+    top = found[header.row].line
+    if header.rule not in _named(header, _RULES):
         draft.skip(top.start, f"the header {brief(top.text)}")
     for place, head in enumerate(heads):
         if place not in (header.node, header.rule) and not _REMARKS.match(head.lower()):
             draft.skip(top.start, f"the column {brief(head)}")
     below = found[header.row + 1 :]
-    if header.row >= 0:
-        below = [each for each in below if each.line.text.lower() != top.text.lower()]
+    below = [each for each in below if each.line.text.lower() != top.text.lower()]
     if len(heads) == 2 and header.node == 0:
         return below
     return [_row(source, each.line, header) for each in below]

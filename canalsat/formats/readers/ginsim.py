@@ -132,8 +132,10 @@ class _Node:
                 for word in parameter.get("idActiveInteractions").split()
             }
             rows.setdefault(self._value(parameter), []).append(sum(map(bit.__getitem__, active)))
-        for level, its in rows.items():
-            terms.add(level, any_row(terms.builder, wires, its))
+        builder = terms.builder
+        stated = {level: any_row(builder, wires, its) for level, its in rows.items()}
+        for level, condition in stated.items():
+            terms.add(level, condition)
         values: dict[int, Element] = {}
         for value in self.element.find("value"):
             if (level := self._value(value)) in values:
@@ -144,9 +146,11 @@ class _Node:
                 )
             values[level] = value
         for level, value in values.items():
+            # Authors settle a clash between two expressions with a parameter for the higher level.
+            settled = builder.any(wire for its, wire in stated.items() if 0 < level < its)
             for element in value.find("exp"):
                 if element.get("str"):
-                    terms.add(level, self._expression(element))
+                    terms.add(level, builder.all((self._expression(element), settled ^ 1)))
         return terms.rules(default=0)
 
     def _note(self, element: Element, text: str) -> None:

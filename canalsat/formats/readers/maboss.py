@@ -117,7 +117,7 @@ def _positive(
 
 
 def _is_positive(text: str) -> bool | None:
-    """Whether a product or quotient of numbers and parameters is above 0; None for anything else."""
+    """Whether a product or quotient of numbers and parameters is above 0, if it is one."""
     factors = [factor.strip("() \t\n") for factor in re.split(r"[*/]", text)]
     if not all(map(_RATE.fullmatch, factors)):
         return None

@@ -72,7 +72,7 @@ class _Reader:
         self.header = columns.find_header(self.source, found) if sign == CELL else None
         self.titles: list[Statement] = []
         if self.header:
-            self.titles = found[: max(self.header.row, 0)]
+            self.titles = found[: self.header.row]
             found = columns.rows_under(draft, found, self.header)
         if not self.header or len(self.header.heads) == 2:
             found = joined(found, sign)
@@ -136,12 +136,10 @@ class _Reader:
         if self.sign != EQUALS:
             return
         products = {each.rule.text for each in self.rules}
-        for each in self.rules:
-            joins = re.search(r"^!|\w\s*\+\s*[!\w]", each.node.text)
-            if joins and each.node.text not in products and not any(map(OPERATOR.search, products)):
-                raise self.source.error(each.line.start, f"this is {REACTIONS}.")
-            if joins and any(map(OPERATOR.search, products)):
-                return
+        sides = (each for each in self.rules if each.node.text not in products)
+        reaction = next((s for s in sides if re.search(r"^!|\w\s*\+\s*[!\w]", s.node.text)), None)
+        if reaction and not any(map(OPERATOR.search, products)):
+            raise self.source.error(reaction.line.start, f"this is {REACTIONS}.")
 
     def _initial_state(self, statement: Statement) -> list[str]:
         """Read `A = B = True`. As in BooleanNet, a later line overrides an earlier one."""
@@ -316,15 +314,18 @@ class _Reader:
                     f"{brief(node)} has a space or a comma, and no rule reads it. Put it in double "
                     "quotes if it is a node, or start the line with # if it is a title.",
                 )
-        if self.header or self.sign not in (CELL, COLON):
-            return
+        if not self.header and len(nodes) > 1 and self.sign != NEXT:
+            self._warn_of_titles(nodes, read)
+
+    def _warn_of_titles(self, nodes: list[str], read: set[str]) -> None:
+        """A title such as `Model: toy` reads as a rule that has nothing to do with the rest."""
+        draft = self.draft
         readers = Counter(name for rule in draft.rules.values() for name in rule.inputs)
-        for node, each in list(zip(nodes, self.rules, strict=True))[
-            : 1 if self.sign == CELL else None
-        ]:
+        suspects = self.rules if self.sign == COLON else self.rules[:1]
+        for node, each in zip(nodes, suspects, strict=False):
             word = each.rule.text
-            is_apart = readers[word] == 1 and word not in draft.declared and node not in read
-            if is_apart and len(nodes) > 1 and word not in draft.listed:
+            is_known = word in draft.declared or word in draft.listed or node in read
+            if readers[word] == 1 and not is_known:
                 draft.note(
                     each.line.start,
                     "read this line as a rule. If it is a title, start it with #; if not, add the "

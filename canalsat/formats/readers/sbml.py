@@ -154,7 +154,7 @@ class _Reader:
     def _united(
         self, draft: Draft, node: str, rules: Rules, first: Element, second: Element
     ) -> Rules:
-        """Two transitions for one node: either may move it away from the default that they share."""
+        """Two transitions for one node: either may move it from the default that they share."""
         if all(same_function(draft.rules[bit], rule) for bit, rule in rules.items()):
             return {}
         document, default = self.document, self._default(first)
@@ -312,7 +312,8 @@ def _transition(key: str, rules: Rules, terms: list[Expression], coding: Coding)
         f'qual:sign="{sign}"/>'
         for name, sign in zip(regulators, effects, strict=True)
     ]
-    default = next((level for level, term in enumerate(terms, 1) if term.root == TRUE), 0)
+    # Without a term, biodivine-aeon takes every input to make a difference.
+    constant = (level for level, term in enumerate(terms, 1) if term.root == TRUE and not inputs)
     lines = [
         *(["    <qual:listOfInputs>", *inputs, "    </qual:listOfInputs>"] if inputs else []),
         "    <qual:listOfOutputs>",
@@ -320,10 +321,10 @@ def _transition(key: str, rules: Rules, terms: list[Expression], coding: Coding)
         'qual:transitionEffect="assignmentLevel"/>',
         "    </qual:listOfOutputs>",
         "    <qual:listOfFunctionTerms>",
-        f'      <qual:defaultTerm qual:resultLevel="{default}"/>',
+        f'      <qual:defaultTerm qual:resultLevel="{next(constant, 0)}"/>',
     ]
     for level, term in enumerate(terms, 1):
-        if term.root > TRUE:
+        if inputs and (term.root != FALSE or level == 1):
             lines += [
                 f'      <qual:functionTerm qual:resultLevel="{level}">',
                 '        <math xmlns="http://www.w3.org/1998/Math/MathML">'

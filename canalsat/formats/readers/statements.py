@@ -33,7 +33,7 @@ _COMMAS_IN_NAME = re.compile(
     r'([^\s,;"&|!()]++(?:,[^\s,;"&|!()]++)++)(?:,\s|\s*+[;\t])|'
     r'([^\s,;"&|!()]++(?:(?<=\d),\d[^\s,;"&|!()]*+(?=,))++),'
 )
-_AFTER_COLON = re.compile(rf'({_MARK})?((?:{QUOTED}|[^":]++|:(?=\S*:\s))++):(?=\s*\S)')
+_AFTER_COLON = re.compile(rf'({_MARK})?((?:{QUOTED}|[^":]++|:(?=\S{{0,200}}:\s))++):(?=\s*\S)')
 _NEXT_STEP = re.compile(r"\s*[_^]?[(\[{]\s*[tnk]\s*\+\s*1\s*[)\]}]$")
 # Marks that a name could hold. They count as marks only if the whole file says so.
 _DOUBTFUL = (
@@ -106,6 +106,9 @@ def statements(source: Source, starred: bool = True) -> list[Statement]:
     # A spreadsheet's quoted cell may run over several lines.
     cell = rf'(?m)#.*|(?<=[,;\t])"(?:[^"]++|"")*+"(?=[,;\t]|$)|{QUOTED}'
     text = re.sub(cell, on_one_line, source.text) if '"' in source.text else source.text
+    # A header may call the column of row numbers `#`.
+    if header := re.search(r"(?m)^[,;\t]*+#(?=([,;\t]).*\1.*\n[\s,;]*+1\1)", text[:5000]):
+        text = f"{text[: header.end() - 1]}№{text[header.end() :]}"
     lines = cell_lines(Source(source.name, text))
     return [
         split(line, starred)
@@ -150,7 +153,7 @@ def _opened(text: str) -> int:
 
 def _continues(before: str, text: str) -> bool:
     if not before:
-        return bool(OPERATOR.search(text))
+        return bool(OPERATOR.search(text)) or text[0] in "([{"
     return bool(
         re.search(r"(?i)(?:[&|!~¬∧∨\\]|(?<![^\s()])(?:and|or|not))$", before[-5:])
         or re.match(r"[&|∧∨]|(?:AND|OR|and|or)(?![^\s(!])", text)
@@ -159,7 +162,7 @@ def _continues(before: str, text: str) -> bool:
 
 def _join(first: Statement, *rest: Statement) -> Statement:
     """Spaces stand for whatever lies between the pieces, so that offsets stay true."""
-    pieces, end = [], first.rule.start
+    pieces, end = list[str](), first.rule.start
     for piece in (first.rule, *(statement.line for statement in rest)):
         text = piece.text.removesuffix("\\")
         pieces += (" " * (piece.start - end), text)

@@ -33,7 +33,7 @@ def read(data: bytes, parts: Iterable[bytes], name: str, format: str | None) -> 
         raise InputError(
             f"{name}: the workbook is damaged ({str(error)[:100]}). Save it again, or as CSV."
         ) from None
-    models = [title for title, text in sheets.items() if holds_model(text)]
+    models = [title for title, text in sheets.items() if holds_model(text, needs_operator=True)]
     if len(models) > 1:
         raise InputError(
             f"{name}: the sheets {brief(models[0])} and {brief(models[1])} both hold rules. Save "
@@ -62,7 +62,7 @@ def _sheets(data: bytes, name: str) -> Iterator[tuple[str, str]]:
     cells = size = 0
     for sheet in book.worksheets:
         # The stated dimensions may be wrong, and would then cut rows off.
-        sheet.reset_dimensions()  # type: ignore[attr-defined]
+        sheet.reset_dimensions()
         rows = []
         for values in sheet.iter_rows(values_only=True):
             if (cells := cells + 1 + len(values)) > MAX_ELEMENTS:
@@ -77,4 +77,4 @@ def _sheets(data: bytes, name: str) -> Iterator[tuple[str, str]]:
 
 def _text(value: object) -> str:
     text = "" if value is None else " ".join(str(value).split())
-    return '"' + text.replace('"', '""') + '"' if re.search('(?<!^)#|^[^#]*"', text) else text
+    return '"' + text.replace('"', '""') + '"' if re.search('^[^#].*#|^[^#]*"', text) else text

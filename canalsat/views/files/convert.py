@@ -15,7 +15,7 @@ def describe(result: Conversion) -> Page:
             title, header = f"SBML does not allow {names} as an id, so it has both:", "id"
         else:
             title, header = f"{result.format} cannot hold {names}:", "written as"
-        page.append(Table(("node", header), list(result.renamed.items()), title))
+        page.append(Table(("name", header), list(result.renamed.items()), title))
     return page
 
 
