@@ -18,7 +18,7 @@ ODD_NAMES = [
     *("Cln1,2", "Cell size", "a=b", "Cdc20&Cdc14", "@x", "*", "Cdc2*", "<b>x</b>", 'a"b', "$x$"),
     *("=1+1", "and", "NOT", "1", "0", "true", "#1", "x;y", "(p)", "!q", "attractor:z", '"r"'),
     *("NF-κB", "Ca2+", "14-3-3", "targets", "factors", "maj", "p[-1]", "\\u{41}", "PI(4,5)P2"),
-    *(",", ";", '"'),
+    *(",", ";", '"', "//c", ".v 3", "$d: e", "ON", "input", "1:a", "-a", "a'"),
 ]
 names = st.one_of(
     st.sampled_from([*ODD_NAMES, "a", "b", "c", "a=1,b", "a & b", "Ca2_plus"]),

@@ -2,6 +2,7 @@
 
 import re
 from importlib import import_module
+from itertools import islice
 
 from canalsat.formats.readers import rules
 from canalsat.formats.readers.statements import COLON, OPERATOR, convention, statements
@@ -92,13 +93,15 @@ def detect(text: str) -> str | None:
     for format, opening in _OPENINGS.items():
         if re.match(opening, text):
             return format
+    if _is_bnet([line.text for line in islice(cell_lines(Source("", text)), 20)]):
+        return "rules"
     if re.search(r'(?i)\n[ \t"]*\.(?:v|n[\s,;]+[0-9]+)[\s,;]+[0-9]', f"\n{text}"):
         return "cnet"
     if _AEON_FUNCTION.search(f"\n{text}"):
         return "aeon"
     lines = [line.text[:2000] for line in cell_lines(Source("", text))]
     rows = sum(bool(TABLE_ROW.fullmatch(line)) for line in lines)
-    if NO_TABLE.match(text) or (rows and 2 * rows >= len(lines) and not _is_bnet(lines)):
+    if NO_TABLE.match(text) or (rows and 2 * rows >= len(lines)):
         return "table"
     if 2 * sum(
         bool(_ARROW.fullmatch(line)) for line in lines if ">" in line or "-" in line or "→" in line

@@ -68,4 +68,4 @@ def write_verbatim(network: Network) -> str:
 
 
 def _verbatim_name(name: str) -> str:
-    return quote(name, always=not re.fullmatch(r"[\w+\-./:]+", name))
+    return quote(name, always=not re.fullmatch(r"(?!//)[\w+\-./:]+", name))

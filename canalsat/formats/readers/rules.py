@@ -303,7 +303,6 @@ class _Reader:
 
     def _check_nodes(self, nodes: list[str], read: set[str]) -> None:
         """Catch the titles and headings that hold the file's sign, and so look like rules."""
-        draft = self.draft
         for node, each in zip(nodes, self.rules, strict=True):
             if node in read or each.node.text != node or self.sign not in (CELL, COLON):
                 continue
