@@ -116,7 +116,8 @@ class Run:
             interrupted.clear()
 
     def show(self, page: "Page") -> None:
-        from canalsat.views.terminal import WIDTH, as_text
+        from canalsat.views.blocks import WIDTH
+        from canalsat.views.terminal import as_text
 
         typer.echo(as_text(page, columns(sys.stdout) or WIDTH))
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
+WIDTH = 100
+"""The columns of text, where nothing else sets them."""
 _NUMBER = re.compile(r"[-+~≥≤<>]? ?[\d.,]+(e[-+]?\d+)?%?|-|")
 
 

@@ -16,8 +16,13 @@ from types import ModuleType
 
 from canalsat.network.errors import shortage
 from canalsat.network.result import Analysis, Certifiable, DynamicAnalysis, Result
-from canalsat.views.blocks import Json as Json, Page as Page, Table as Table, Verbatim as Verbatim
-from canalsat.views.terminal import WIDTH, as_text
+from canalsat.views.blocks import (
+    WIDTH,
+    Json as Json,
+    Page as Page,
+    Table as Table,
+    Verbatim as Verbatim,
+)
 from canalsat.views.topics import TOPIC_OF
 
 _ROUNDED = re.compile(r"\b\d\.\de\d{2,}\b")
@@ -77,4 +82,6 @@ def to_json(result: Result) -> Json:
 
 def to_text(result: Result, width: int = WIDTH) -> str:
     """A result as the command line prints it, in so many columns."""
+    from canalsat.views.terminal import as_text
+
     return as_text(describe(result), width)

@@ -12,9 +12,8 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from canalsat.views.blocks import Page, Table, Verbatim
+from canalsat.views.blocks import WIDTH, Page, Table, Verbatim
 
-WIDTH = 100
 _GAP = 2
 _LEAST_PROSE = 24
 """A column of sentences is not made narrower than this."""

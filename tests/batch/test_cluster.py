@@ -88,6 +88,8 @@ def test_dask(dask, library, tmp_path, monkeypatch, eventually):
     assert [finding.kind for finding in there.findings] == ["unreadable"]
     scan = partial(canalsat.scan, "library/switch.bnet", "a & c")
     assert scan(scheduler=address) == scan()
+    search = partial(canalsat.interventions, "spn", "wild-type", smallest=True)
+    assert search(scheduler=address) == search()
 
     gate = tmp_path / "gate"
     tasks = [Task(str(i), "", partial(work.wait_for, gate, i), 600) for i in range(4)]
