@@ -19,9 +19,9 @@ from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
 
-_TRAPS_WIDENED, _TRAPS_SORTED = 16, 200
-_FIRST_BOUND_LAYER, _LARGE_NODES = 500, 2000
-"""Bounds are worked out only once the search has gone so far, or its BDD has grown so large."""
+_TRAPS_SORTED = 200
+_FIRST_BOUND_LAYER = 100
+"""Bounds are worked out only once the search has gone so far."""
 
 
 class _Space:
@@ -92,35 +92,15 @@ def basin_counts(
     def oriented(reaching: int, avoiding: int) -> tuple[int, int]:
         return (reaching, avoiding) if possible else (avoiding, reaching)
 
-    states = manager.true if others == manager.false else sources
-    avoiding, due = None, _FIRST_BOUND_LAYER
-    layers = space.landscape.retracing(states).layers(states)
-    for layer, (*_, states) in enumerate(layers, 1):
-        if layer == due or (avoiding is None and len(states) > _LARGE_NODES):
-            if avoiding is None:
-                avoiding = space.count(_out_of_reach(space, sources, others))
-            due = layer + 1 + layer // 2
-            yield oriented(space.count(states), avoiding)
+    if manager.false in (sources, others):
+        yield oriented(total, 0) if others == manager.false else oriented(0, total)
+        return
+    states, due = sources, _FIRST_BOUND_LAYER
+    for layer, (*_, states) in enumerate(space.landscape.retracing(sources).layers(sources), 1):
+        if layer == due:
+            due = layer + 1 + layer // 4
+            yield oriented(space.count(states), 0)
     yield oriented(reaching := space.count(states), total - reaching)
-
-
-def _out_of_reach(space: _Space, sources: Bdd, others: Bdd) -> Bdd:
-    """Some wide trap spaces, around states of `others`, that hold no state of `sources`."""
-    manager, landscape = space.manager, space.landscape
-    found = manager.false
-    for _ in range(_TRAPS_WIDENED):
-        if others == manager.false:
-            break
-        state = landscape.lift(dict.fromkeys(landscape.rules, 0) | manager.pick(others))
-        trap = enclosing(space.rules, state)
-        if manager.restrict(sources, trap) == manager.false:
-            for node in list(trap):
-                if node in trap:
-                    wider = enclosing(space.rules, {n: s for n, s in trap.items() if n != node})
-                    trap = wider if manager.restrict(sources, wider) == manager.false else trap
-            found |= manager.cube(trap)
-        others &= ~manager.cube(trap)
-    return found
 
 
 def trap_counts(
@@ -140,6 +120,9 @@ def trap_counts(
     for trap in islice(trap_spaces_of(rules), _TRAPS_SORTED):
         for surely in sides:
             if surely(goal, trap) and not manager.cube(trap) <= sides[surely]:
+                if sides[surely] == manager.false:
+                    sides[surely] = manager.cube(trap)
+                    yield count(sides[surely_met]), count(sides[surely_failed])
                 kept = trap
                 for node in sorted(trap, key=lambda n: start.get(n, trap[n]) == trap[n]):
                     if node in kept:

@@ -80,12 +80,13 @@ def _local(graph: Graph, moving: Sequence[str]) -> Graph:
 def families(landscape: Landscape) -> Iterator[Family]:
     """Every attractor that is not a fixed point, each in one family.
 
-    Every attractor holds a `marked` state, so one that is alone in a trap space needs no search.
+    Each holds a marked state, so a pivot that is alone in a trap space needs no search.
     """
     manager, graph, found = landscape.manager, landscape.graph, landscape.pivots()
     assert found is not None
     candidates = landscape.elimination.lifted(found)
-    marked = candidates | landscape.elimination.lifted(landscape.fixed_points)
+    # Fixed points are not lifted, which can only make a pivot seem less alone than it is.
+    marked, fixed = candidates, landscape.fixed_points
     while candidates != manager.false:
         trap = enclosing(landscape.rules, graph.pick(candidates))
         moving = [node for node in graph.nodes if node not in trap]
@@ -93,7 +94,7 @@ def families(landscape: Landscape) -> Iterator[Family]:
         for node in trap:
             trapped &= ~manager.exists(~graph.stable(node), moving)
         pivots = _one_each(manager, trapped, moving)
-        crowded = pivots & manager.exists(marked & ~pivots, moving)
+        crowded = pivots & manager.exists(marked & ~pivots | fixed, moving)
         local = _local(graph, moving)
         reached = local.reached(crowded)
         returning = local.reaching(crowded, reached)

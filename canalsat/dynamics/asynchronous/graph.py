@@ -1,9 +1,9 @@
 """The transition graph as BDDs: which states reach a set, and which a set reaches.
 
-Both are found by saturation: one node's update at a time, always the highest in the BDD's order
-that can add anything. Updates of two nodes commute unless one reads the other, so after a node has
-added states only its neighbours need another try. Taking the lowest node first was slower, and
-taking them in turn made larger BDDs.
+Both are found by saturation: one node's update at a time, always the first in the BDD's order
+that can add anything. Backwards it was quicker to begin at the top, and forwards at the bottom;
+taking the nodes in turn made larger BDDs. Updates of two nodes commute unless one reads the other,
+so after a node has added states only its neighbours need another try.
 """
 
 from collections import defaultdict, deque
@@ -96,7 +96,7 @@ class Graph:
             before = self.manager.compose(found, {node: self.rules[node]})
             return before if closed is None else before & closed
 
-        return self._saturate(states, step, self.rules if untried is None else untried)
+        return self._saturate(states, step, self.rules if untried is None else untried, 1)
 
     def forward(self, states: Bdd, untried: Iterable[str] | None = None) -> Iterator[Layer]:
         """Ever more of the states that a set can reach."""
@@ -105,17 +105,17 @@ class Graph:
         def step(found: Bdd, node: str) -> Bdd:
             return self.manager.exists(found & moves(node), [node])
 
-        return self._saturate(states, step, self.rules if untried is None else untried)
+        return self._saturate(states, step, self.rules if untried is None else untried, -1)
 
     def _saturate(
-        self, states: Bdd, step: Callable[[Bdd, str], Bdd], untried: Iterable[str]
+        self, states: Bdd, step: Callable[[Bdd, str], Bdd], untried: Iterable[str], sign: int
     ) -> Iterator[Layer]:
         waiting = {node for node in untried if node in self.rules}
         if self._layers > _LAYERS_PER_ORDER or not waiting <= self._level.keys():
             self._level = {node: level for level, node in enumerate(self.manager.order)}
             self._layers = 0
         level = self._level
-        queue = sorted((level[node], node) for node in waiting)
+        queue = sorted((sign * level[node], node) for node in waiting)
         while queue:
             _, node = heappop(queue)
             waiting.remove(node)
@@ -128,7 +128,7 @@ class Graph:
                 for neighbour in self._neighbours[node] - waiting:
                     if neighbour in self.rules:
                         waiting.add(neighbour)
-                        heappush(queue, (level.get(neighbour, 0), neighbour))
+                        heappush(queue, (sign * level.get(neighbour, 0), neighbour))
 
     def reaching(self, states: Bdd, closed: Bdd | None = None) -> Bdd:
         """The states that can reach a set."""

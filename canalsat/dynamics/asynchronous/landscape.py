@@ -99,6 +99,8 @@ class Landscape:
 
     def reaching(self, states: Bdd) -> Bdd:
         """The states of the trap space that lead to the attractors that such a set leads to."""
+        if states == self.manager.false:
+            return states
         return self.retracing(states).reaching(states)
 
     def lift(self, state: Pattern) -> dict[str, int]:
