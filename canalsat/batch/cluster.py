@@ -24,7 +24,7 @@ from canalsat.network.release import VERSION
 _CONNECT_SECONDS = 5
 _CENSUS_SECONDS = 1.0
 _WITHOUT_WORKERS_SECONDS = 120
-_RESUME = "Finished tasks are saved, and the same command resumes."
+_RESUME = "`regress` and `scan` then resume where they stopped."
 
 
 def _prepare() -> str:

@@ -121,7 +121,7 @@ def test_dask(dask, library, tmp_path, monkeypatch, eventually):
     assert [worker.poll() for worker in workers] == [-9, None]
 
     with monkeypatch.context() as patch:
-        patch.setattr(canalsat, "__version__", "0.0.1")
+        patch.setattr(cluster, "VERSION", "0.0.1")
         with pytest.raises(canalsat.InputError, match=r"Install canalsat\[cluster\] 0\.0\.1"):
             scan(scheduler=address)
 
