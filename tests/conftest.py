@@ -19,6 +19,7 @@ settings.register_profile(
 settings.register_profile("brief", settings.get_profile("quick"), max_examples=20)
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=1500)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+os.environ.pop("COLUMNS", None)  # Loading readline sets it, and the workers would inherit that.
 
 
 @pytest.fixture(scope="session")

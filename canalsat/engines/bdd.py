@@ -28,7 +28,6 @@ CAN_SIFT = back_end().sifts
 """Whether a manager mends a poor variable order as it goes, at a cost worth paying."""
 IS_NATIVE = back_end().native
 """Whether operations are compiled, and so some tens of times quicker than a walk in Python."""
-HAS_CUDD = CAN_SIFT
 
 if not IS_NATIVE and not in_child():
     logging.getLogger("canalsat").warning(

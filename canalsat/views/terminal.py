@@ -15,7 +15,7 @@ from rich.text import Text
 from canalsat.views.blocks import WIDTH, Page, Table, Verbatim
 
 _GAP = 2
-_LEAST_PROSE = 24
+_LEAST_PROSE = 20
 """A column of sentences is not made narrower than this."""
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029]")
 
@@ -49,9 +49,12 @@ def _parts(block: str | Table | Verbatim, width: int) -> Iterator[str]:
     elif isinstance(block, str):
         yield wrapped(block.replace("\n", " "), min(width, WIDTH))
     else:
-        columns = [_Column(block, place) for place in range(len(block.headers))]
+        parts = list(_side_by_side(block, width))
+        if len(parts) > 1 and len({row[0] for row in block.rows}) < len(block.rows):
+            rows = [(str(number), *row) for number, row in enumerate(block.rows, 1)]
+            parts = list(_side_by_side(Table(("row", *block.headers), rows), width))
         title = [wrapped(block.title, width)] if block.title else []
-        for part in _side_by_side(columns, width):
+        for part in parts:
             yield "\n".join([*title, _grid(part, width)])
             title = []
 
@@ -68,9 +71,9 @@ class _Column:
         self.least = max(min(self.full, _LEAST_PROSE), *words, 1)
 
 
-def _side_by_side(columns: Sequence[_Column], width: int) -> Iterator[list[_Column]]:
-    """As many columns at a time as fit, each time after the first."""
-    first, *others = columns
+def _side_by_side(table: Table, width: int) -> Iterator[list[_Column]]:
+    """As many columns at a time as fit, each time after the first, which tells the rows apart."""
+    first, *others = (_Column(table, place) for place in range(len(table.headers)))
     part = [first]
     for column in others:
         if len(part) > 1 and sum(c.least + _GAP for c in part) + column.least > width:

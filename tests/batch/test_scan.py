@@ -93,7 +93,7 @@ def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monke
     command = "scan", library / "switch.bnet", "--to", "a=1"
     outcome = cli(*command)
     assert outcome.status == 3
-    assert "s off 12.5% 37.5% - ? out of time" in " ".join(outcome.out.split())
+    assert "s off - 12.5% 37.5% ? out of time" in " ".join(outcome.out.split())
     assert "larger --task-timeout" in outcome.out and "--timeout" not in outcome.out
     last = cli(*command, "--json").json["mutants"][-1]
     assert [last[key] for key in ("rank", "share", "lower", "upper")] == [None, None, "1", "3"]

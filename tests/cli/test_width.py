@@ -54,6 +54,11 @@ def test_a_wide_table_loses_no_cell():
     assert max(map(cell_len, as_text([Table(headers, rows)], 40).splitlines())) <= 40
 
 
+def test_the_parts_of_a_split_table_say_which_row_is_which():
+    table = Table(("a" * 15, "b" * 15, "c" * 15), [("on", "on", "x"), ("on", "off", "y")])
+    assert as_text([table], 40).split()[-6:] == ["row", "c" * 15, "1", "x", "2", "y"]
+
+
 def test_text_to_copy_stays_on_one_line():
     pattern = ",".join(f'"node {n}"=1' for n in range(40))
     assert as_text([Verbatim(pattern)], 40) == f"  {pattern}"

@@ -11,7 +11,7 @@ import canalsat
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.reduction import stages
 from canalsat.dynamics.synchronous import bounds, frontier, separation
-from canalsat.dynamics.synchronous.basin_bdd import basin_size
+from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
 from canalsat.dynamics.synchronous.bounds import Evidence, lower_bounds, upper_bounds
 from canalsat.dynamics.synchronous.covering import covering_mcs
 from canalsat.dynamics.synchronous.preimages import by_preimages
@@ -46,8 +46,9 @@ def test_both_methods_find_the_very_states(max_cubes, data, case, within, from_n
     plain = by_preimages(rules, stages(rules, start), target, within, math.inf)
     assert members(case, plain, start) == expected
     del plain  # Else this frame ends in a reference cycle, and dd objects to nodes left in one.
-    unsifted = basin_size(case.network.updates, target, start, within, fixed_order=True)
-    assert unsifted == len(expected)
+    unsifted = basin_bdd(case.network.updates, target, start, within, fixed_order=True)
+    assert members(case, unsifted, start) == expected
+    del unsifted
     with pytest.MonkeyPatch.context() as patch:
         # Small networks need small thresholds to reach the simplification, and few samples to
         # leave some exclusions for the solver to refute.

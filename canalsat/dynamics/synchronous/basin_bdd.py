@@ -43,14 +43,3 @@ def basin_bdd(
     found = found or by_preimages(rules, staged, target, within, math.inf)
     assert found
     return found
-
-
-def basin_size(
-    updates: Mapping[str, Expression],
-    target: Expression,
-    start: Pattern | None = None,
-    within: int | None = None,
-    fixed_order: bool = False,
-) -> int:
-    manager, states = basin_bdd(updates, target, start, within, fixed_order)
-    return manager.count(states, len(updates) - len(start or {}))

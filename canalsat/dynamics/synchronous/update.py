@@ -23,7 +23,7 @@ from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.dynamics.synchronous.recurrence import longest_transient, states_of
 from canalsat.dynamics.update import Fields, Update
 from canalsat.engines import progress
-from canalsat.engines.bdd import HAS_CUDD, Bdd, Manager, count_states
+from canalsat.engines.bdd import CAN_SIFT, Bdd, Manager, count_states
 from canalsat.engines.budget import Budget, Job, stream
 from canalsat.network.errors import InternalError, OutOfBudgetError
 from canalsat.network.expression import Expression
@@ -99,7 +99,7 @@ class Synchronous:
         delay = min(_HEAD_START_SECONDS, budget.seconds_left / 10)
         jobs = [partial(_count, query), partial(_bound, query, delay, budget, seed)]
         jobs.append(partial(_estimate, query, delay, seed))
-        if not HAS_CUDD:
+        if not CAN_SIFT:
             jobs.append(partial(_count, query, fixed_order=True))
         return jobs
 

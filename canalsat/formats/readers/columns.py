@@ -221,7 +221,8 @@ def rule_in_cell(draft: Draft, statement: Statement) -> Line:
     rule = statement.rule
     if last := re.search(rf'(?:,\s*(?="?[0-9.])|[;\t]\s*)("?(?:{NUMBER})"?)$', rule.text[-40:]):
         word = re.split(r"[\s&|!~(]", rule.text[-1000:])[-1]
-        if "," not in word or word not in draft.declared:
+        is_in_quotes = '"' in re.sub(QUOTED, "", rule.text[: -len(last[0])])
+        if not is_in_quotes and ("," not in word or word not in draft.declared):
             check_probability(draft.source, rule.part(-len(last[1]) + len(rule.text)))
             rule = rule.part(0, -len(last[0]))
     text = rule.text
