@@ -218,3 +218,9 @@ def test_misspelt_inputs_are_warned_of():
     for text in ("x, a+b", "x, a.b | a | b"):
         assert "name of one input" in canalsat.from_string(text).notes[0]
     assert not any(model.notes for model in canalsat.models())
+
+
+@pytest.mark.parametrize("name", ['"a,1"', '"a,0.5"', '"1) a"', '"a("', "//a"])
+def test_a_name_may_look_like_syntax(name):
+    network = canalsat.from_string(f"targets, factors\nb, b & {name}\n{name}, !b\n// c, b\n")
+    assert (network.nodes, network.inputs) == (("b", name.strip('"')), ())

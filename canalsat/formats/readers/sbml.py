@@ -17,7 +17,7 @@ from canalsat.network.errors import InputError
 from canalsat.network.expression import FALSE, TRUE, Builder, Expression
 from canalsat.network.levels.coding import Coding
 from canalsat.network.model import Network
-from canalsat.network.printing import Notation, tree
+from canalsat.network.printing import Notation, infix, tree, tree_length
 from canalsat.network.text import brief, tidy
 
 Rules = Mapping[str, Expression]
@@ -293,13 +293,16 @@ def _terms(rules: Rules, coding: Coding) -> list[Expression]:
     builder, higher, terms = Builder(), FALSE, []
     for rule in reversed(list(rules.values())):
         wire = builder.include(rule)
-        term = builder.build(builder.all((wire, higher ^ 1))) if len(rules) > 1 else rule
+        terms.append(builder.build(builder.all((wire, higher ^ 1))) if len(rules) > 1 else rule)
         higher = builder.any((higher, wire))
-        with suppress(TooComplexError):
-            diagrams = Diagrams(coding.nodes_of(term.inputs), coding)
-            idle = diagrams.idle(diagrams.of_rule(term))
-            term = term.restrict(dict.fromkeys(coding.all_bits(idle), 0))
-        terms.append(term)
+    with suppress(TooComplexError):
+        diagrams = Diagrams(coding.nodes_of(terms[-1].inputs), coding)
+        for place, term in enumerate(terms):
+            diagram = diagrams.of_rule(term)
+            forms = [term.restrict(dict.fromkeys(coding.all_bits(diagrams.idle(diagram)), 0))]
+            if len(rules) > 1:
+                forms += diagrams.rules("", diagram).values()
+            terms[place] = min(forms, key=lambda form: tree_length(form, infix()))
     return terms[::-1]
 
 

@@ -110,11 +110,15 @@ def statements(source: Source, starred: bool = True) -> list[Statement]:
     if header := re.search(r"(?m)^[,;\t]*+#(?=([,;\t]).*\1.*\n[\s,;]*+1\1)", text[:5000]):
         text = f"{text[: header.end() - 1]}№{text[header.end() :]}"
     lines = cell_lines(Source(source.name, text))
-    return [
-        split(line, starred)
-        for line in lines
-        if not line.text.startswith("//") and line.text not in ("sep=", "sep=|")
-    ]
+    found = [split(line, starred) for line in lines if line.text not in ("sep=", "sep=|")]
+    return _without_comments(found) if "//" in text else found
+
+
+def _without_comments(found: list[Statement]) -> list[Statement]:
+    """`//` starts a comment, unless it starts a name that is a whole operand of some rule."""
+    rules = (each.rule.text for each in found if not each.line.text.startswith("//"))
+    read = {word for rule in rules for word in re.findall(r'(?<![^\s!("])//[^\s&|)"]+', rule)}
+    return [s for s in found if not s.line.text.startswith("//") or s.node.text in read]
 
 
 def convention(found: Iterable[Statement], allowed: Sequence[str] = SIGNS) -> str | None:
@@ -134,7 +138,7 @@ def joined(found: Iterable[Statement], sign: str) -> list[Statement]:
     for statement in found:
         last = groups[-1] if groups else None
         text = statement.line.text
-        may_follow = statement.sign != sign or text.count(")") > text.count("(")
+        may_follow = statement.sign != sign or _opened(text, "()") < 0
         if last and may_follow and not statement.assigns and last[0].sign in (sign, EQUALS):
             before = last[-1].line.text if len(last) > 1 else last[0].rule.text
             depth = _opened(before) if depth is None else depth
@@ -147,8 +151,10 @@ def joined(found: Iterable[Statement], sign: str) -> list[Statement]:
     return [_join(*group) if len(group) > 1 else group[0] for group in groups]
 
 
-def _opened(text: str) -> int:
-    return sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))
+def _opened(text: str, pairs: str = "()[]{}") -> int:
+    """How many more brackets open than close, outside quotes."""
+    text = re.sub(QUOTED, "", text) if '"' in text else text
+    return sum(map(text.count, pairs[::2])) - sum(map(text.count, pairs[1::2]))
 
 
 def _continues(before: str, text: str) -> bool:
