@@ -103,6 +103,8 @@ def _largest_basins(
         queue = [attractor for attractor in queue if attractor.period == 1]
     if not all_known:
         del queue[2 * wanted.limit :]
+    elif len(queue) <= wanted.limit:
+        queue.reverse()  # All are wanted, so the largest, often the hardest, may be what remains.
     environments: dict[tuple[int, ...], list[Attractor]] = {}
     for attractor in queue:
         environments.setdefault(tuple(attractor.states[0][n] for n in inputs), []).append(attractor)
