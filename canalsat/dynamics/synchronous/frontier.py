@@ -24,7 +24,8 @@ _SAMPLES = 2**13
 _SMALL_NODES = 100
 _SIMPLIFY_GROWTH = 2
 _SIFT_GROWTH = 1.5
-_SIFT_UP_TO_NODES = 150_000
+_SIFT_UP_TO_NODES = 400_000
+_SIFT_THOROUGHLY_UP_TO_NODES = 10_000
 _SIFT_TWICE_UP_TO_NODES = 20_000
 _LAST_GATES = 10
 """So near the end, a better order has too little left to speed up."""
@@ -175,9 +176,10 @@ class Frontier:
     def _sift(self) -> None:
         """A good order is inherited by every later step, so look hardest while it is cheap."""
         self.manager, self.states = self.manager.isolate(self.states)
-        self.manager.reorder()
-        if len(self.states) < _SIFT_TWICE_UP_TO_NODES:
-            self.manager.reorder()
+        for _ in range(2):
+            self.manager.reorder(hasty=len(self.states) > _SIFT_THOROUGHLY_UP_TO_NODES)
+            if len(self.states) > _SIFT_TWICE_UP_TO_NODES:
+                break
         self._sifted = len(self.states)
 
     def _simplify(self) -> None:

@@ -11,6 +11,8 @@ from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 
 F = TypeVar("F", bound=Hashable)
+MOST_GROWTH, MOST_GROWTH_IN_HASTE = 1.2, 1.06
+"""Sifting moves a variable no further once the BDDs have grown by so much."""
 
 
 class Bdd(Protocol):
@@ -57,8 +59,8 @@ class BaseManager(ABC):
         """Suspend reordering, as any walk by level must."""
 
     @abstractmethod
-    def reorder(self) -> None:
-        """Sift the variables now."""
+    def reorder(self, hasty: bool = False) -> None:
+        """Sift the variables now. `hasty` gives up part of the gain for most of the time."""
 
     @abstractmethod
     def isolate(self, function: Bdd) -> tuple[Self, Bdd]:

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from canalsat.engines.back_ends.choice import CUDD, back_end
 from canalsat.engines.back_ends.interface import (
+    MOST_GROWTH_IN_HASTE,
     BaseManager,
     Bdd,
     allow_recursion_over,
@@ -31,6 +32,8 @@ def _import_dd(name: str) -> Any:
     return import_module(name)
 
 
+_LARGE_NODES, _WIDEST_LEVELS = 30_000, 30
+"""In haste, only the variables of a large BDD's widest levels are sifted."""
 _ON_CUDD = back_end() is CUDD
 _dd: Any = _import_dd("dd.cudd" if _ON_CUDD else "dd.autoref")
 
@@ -85,9 +88,16 @@ class Manager(BaseManager):
         finally:
             self._dd.configure(reordering=before)
 
-    def reorder(self) -> None:
-        if len(self._code) > 1:
+    def reorder(self, hasty: bool = False) -> None:
+        if len(self._code) < 2:
+            return
+        if not (hasty and _ON_CUDD):
             _dd.reorder(self._dd)
+            return
+        moved = _WIDEST_LEVELS if len(self._dd) > _LARGE_NODES else len(self._code)
+        before = self._dd.configure(max_growth=MOST_GROWTH_IN_HASTE, max_vars=moved)
+        _dd.reorder(self._dd)
+        self._dd.configure(max_growth=before["max_growth"], max_vars=before["max_vars"])
 
     def isolate(self, function: Bdd) -> tuple[Self, Bdd]:
         support = set(self.support(function))

@@ -8,6 +8,8 @@ from oxidd.bcdd import BCDDFunction, BCDDManager, BCDDSubstitution
 from oxidd.util import BooleanOperator
 
 from canalsat.engines.back_ends.interface import (
+    MOST_GROWTH,
+    MOST_GROWTH_IN_HASTE,
     BaseManager,
     Bdd,
     allow_recursion_over,
@@ -77,10 +79,12 @@ class Manager(BaseManager):
     def fixed_order(self) -> AbstractContextManager[None]:
         return nullcontext()
 
-    def reorder(self) -> None:
+    def reorder(self, hasty: bool = False) -> None:
         if len(self._names) > 1:
             with self._store.reordering() as manager:
-                sift(manager, variable_order(manager))
+                sift(
+                    manager, variable_order(manager), MOST_GROWTH_IN_HASTE if hasty else MOST_GROWTH
+                )
 
     def isolate(self, function: Bdd) -> tuple[Self, Bdd]:
         support = set(self.support(function))

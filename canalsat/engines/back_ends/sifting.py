@@ -8,10 +8,8 @@ from collections.abc import Iterable
 
 from oxidd.bcdd import BCDDManager
 
-_MOST_GROWTH = 1.2
 
-
-def sift(manager: BCDDManager, variables: Iterable[int]) -> None:
+def sift(manager: BCDDManager, variables: Iterable[int], most_growth: float) -> None:
     """The manager must hold no garbage, and should have a tiny cache."""
     levels = manager.num_vars()
     for variable in variables:
@@ -24,7 +22,7 @@ def sift(manager: BCDDManager, variables: Iterable[int]) -> None:
                 size = manager.num_inner_nodes()
                 if size < least:
                     least, best = size, level
-                elif size > _MOST_GROWTH * least:
+                elif size > most_growth * least:
                     break
         _move(manager, variable, best)
 
