@@ -54,7 +54,7 @@ def _program(
         ),
     ] = False,
 ) -> None:
-    """Exact canalization, basins and minimal configurations of Boolean networks.
+    """Exact fates, basins, canalization and interventions of logical networks.
 
     Try: canalsat basin spn --to wild-type
     """

@@ -82,11 +82,12 @@ def pairs_far_apart(pairs, **options):
     return manager, equal
 
 
-def test_sifting_mends_a_poor_order_and_keeps_every_function():
+@pytest.mark.parametrize("hasty", [False, True])
+def test_sifting_mends_a_poor_order_and_keeps_every_function(hasty):
     manager, equal = pairs_far_apart(6, reorder=False)
     other = manager.cube({"x0": 1, "y5": 0})
     assert len(equal) > 150
-    manager.reorder()
+    manager.reorder(hasty)
     assert len(equal) < 40
     assert manager.count(equal, 12) == 2**6
     assert manager.count(equal & other, 12) == 2**4
