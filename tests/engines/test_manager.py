@@ -1,5 +1,6 @@
 """Every operation of the back end in use, against truth tables."""
 
+import pytest
 from brute import matches, rows, rule_of
 from hypothesis import given, strategies as st
 
