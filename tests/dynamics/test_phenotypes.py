@@ -10,12 +10,13 @@ from brute_levels import inside_box, level_cases
 from hypothesis import given, settings, strategies as st
 
 import canalsat
-from canalsat.dynamics.phenotypes import analysis, unfinished
+from canalsat.dynamics.phenotypes import analysis, splitting, unfinished
 from canalsat.dynamics.phenotypes.counting import count
 from canalsat.dynamics.phenotypes.question import Question
 from canalsat.dynamics.phenotypes.shares import Environment
 from canalsat.dynamics.synchronous import sampling
 from canalsat.engines.child import FORKS
+from canalsat.engines.patience import TooHardError
 from canalsat.network.result import UPDATES
 
 MAPK_INPUTS = "v_DNA_damage,v_EGFR_stimulus,v_FGFR3_stimulus,v_TGFBR_stimulus"
@@ -121,7 +122,7 @@ def test_an_unfinished_count_has_true_bounds_and_fair_estimates(update, question
 
 @pytest.mark.skipif(not FORKS, reason="a fresh interpreter would not see the patch")
 def test_an_unfinished_count_leads_with_the_estimate(cli, monkeypatch, tmp_path):
-    def starved(_):
+    def starved(*_, **__):
         raise MemoryError
 
     monkeypatch.setattr(analysis, "count", starved)
@@ -193,3 +194,19 @@ def test_csv_and_figure(cli, tmp_path):
         "1,oscillates,1.0,512,512,512,",
     ]
     assert "CycD" in (tmp_path / "fates.svg").read_text()
+
+
+@pytest.mark.parametrize("tries", [True, False])
+@settings(max_examples=30)
+@given(questions())
+def test_splitting_on_inputs_agrees_with_brute_force(tries, question):
+    case, markers, _ = question
+
+    def too_hard(*_):
+        raise TooHardError
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not tries:
+            patch.setattr(splitting, "_as_usual", too_hard)
+        *_, counted = count(Question(case.network.coded, tuple(markers), (), "synchronous"), True)
+    assert counts(counted.phenotypes) == tally(fates_of(case, markers, "synchronous"))

@@ -11,7 +11,8 @@ from itertools import islice
 
 from canalsat.dynamics.asynchronous.convergence import surely_failed
 from canalsat.dynamics.asynchronous.graph import manager_for
-from canalsat.dynamics.asynchronous.landscape import Landscape, upstream_rules
+from canalsat.dynamics.asynchronous.landscape import Landscape
+from canalsat.dynamics.reduction import upstream_rules
 from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, surely_met, trap_spaces_of
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata

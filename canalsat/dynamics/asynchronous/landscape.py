@@ -19,10 +19,9 @@ from canalsat.dynamics.asynchronous.graph import Graph, conjunction, manager_for
 from canalsat.dynamics.asynchronous.region import Region
 from canalsat.dynamics.asynchronous.retracing import Retracing, Stage
 from canalsat.dynamics.asynchronous.walks import Walker
-from canalsat.dynamics.reduction import Rules
+from canalsat.dynamics.reduction import Rules, upstream_rules
 from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, readers_of, trap_spaces_of
 from canalsat.engines.bdd import Bdd, Manager
-from canalsat.engines.diagram import Diagram
 from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
@@ -276,14 +275,3 @@ class Landscape:
         if not self.has_few:
             return self.valid & ~self.graph.reaching(chosen)
         return self.representatives & ~chosen
-
-
-def upstream_rules(rules: Rules, nodes: Iterable[str]) -> dict[str, Diagram]:
-    """The rules of `nodes` and of all that truly influences them."""
-    found = set(nodes)
-    pending = list(found)
-    while pending:
-        fresh = set(rules[pending.pop()].inputs) - found
-        found |= fresh
-        pending += fresh
-    return {node: rule for node, rule in rules.items() if node in found}

@@ -10,8 +10,7 @@ stays one variable.
 from collections.abc import Mapping
 
 from canalsat.dynamics.asynchronous.elimination import Elimination
-from canalsat.dynamics.asynchronous.landscape import upstream_rules
-from canalsat.dynamics.reduction import Stage, core, neighbours_together
+from canalsat.dynamics.reduction import Stage, core, neighbours_together, upstream_rules
 from canalsat.dynamics.trap_spaces import inside, percolate
 from canalsat.engines.bdd import Bdd, Manager, automata, automaton
 from canalsat.engines.diagram import Diagram

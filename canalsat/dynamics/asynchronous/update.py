@@ -9,7 +9,6 @@ from canalsat.dynamics.asynchronous.basins import basin_bdd, basin_counts, trap_
 from canalsat.dynamics.asynchronous.census import Namer, census
 from canalsat.dynamics.asynchronous.convergence import Escapes
 from canalsat.dynamics.asynchronous.holding import AsynchronousTester
-from canalsat.dynamics.asynchronous.landscape import upstream_rules
 from canalsat.dynamics.asynchronous.routes import settle
 from canalsat.dynamics.asynchronous.walks import Walker, after, replay
 from canalsat.dynamics.census import Census, Wanted
@@ -17,6 +16,7 @@ from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.fates import Fate
 from canalsat.dynamics.obstacles import Trial
 from canalsat.dynamics.query import Query
+from canalsat.dynamics.reduction import upstream_rules
 from canalsat.dynamics.update import Fields, Update
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata

@@ -113,13 +113,16 @@ def _gather(question: Question, budget: Budget) -> tuple[Counted, Proved, Sample
     jobs.append(After(delay, partial(prove, question)))
     if question.update == SYNCHRONOUS:
         jobs.append(After(delay, partial(sample, question)))
+        jobs.append(After(delay, partial(count, question, splitting=True)))
     counted, proved, sampled, stopped = Counted(), Proved(), Sampled(), None
     try:
         with closing(stream(jobs, budget)) as arriving:
             for news in arriving:
                 proved = news if isinstance(news, Proved) else proved
                 sampled = news if isinstance(news, Sampled) else sampled
-                if isinstance(news, Counted) and (counted := news).complete:
+                if isinstance(news, Counted) and news.progress >= counted.progress:
+                    counted = news
+                if counted.complete:
                     break
     except OutOfBudgetError as error:
         stopped = error.resource

@@ -25,6 +25,11 @@ class Counted:
     guarantees: tuple[Guarantee, ...] = ()
     complete: bool = False
 
+    @property
+    def progress(self) -> tuple[bool, int]:
+        """Of two counts of one question, the greater says more."""
+        return self.complete, len(self.phenotypes[0].markers) if self.phenotypes else 0
+
 
 @dataclass(frozen=True)
 class _Basins:
@@ -51,9 +56,9 @@ class _Basins:
         return tuple(sorted(found, key=lambda each: (-each.lower, -(each.possible or 0))))
 
 
-def _synchronous(question: Question) -> Iterator[_Basins]:
+def _synchronous(question: Question, splitting: bool) -> Iterator[_Basins]:
     network = question.network
-    for manager, parts in partitions(network, question.free_markers):
+    for manager, parts in partitions(network, question.free_markers, splitting):
         profiles = [question.profile(shown) for shown, _ in parts]
         yield _Basins(manager, profiles, [only_levels(manager, s, network, {}) for _, s in parts])
 
@@ -75,9 +80,10 @@ def _asynchronous(question: Question) -> Iterator[_Basins]:
     yield _Basins(manager, profiles, [s & sure for s in possible.values()], [*possible.values()])
 
 
-def count(question: Question) -> Iterator[Counted]:
+def count(question: Question, splitting: bool = False) -> Iterator[Counted]:
     network = question.network
-    for basins in (_synchronous if question.update == SYNCHRONOUS else _asynchronous)(question):
+    synchronous = question.update == SYNCHRONOUS
+    for basins in _synchronous(question, splitting) if synchronous else _asynchronous(question):
         sizes = tuple(basins.manager.count(states, len(network.free)) for states in basins.sets)
         yield (counted := Counted(basins.phenotypes(sizes, network.size())))
     if question.by:
