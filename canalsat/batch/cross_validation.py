@@ -11,7 +11,7 @@ from itertools import product
 from typing import NoReturn
 
 from canalsat.batch.baseline import Section
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
 from canalsat.dynamics.synchronous.cross_check import dcm_proves
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.engines.bdd import Manager, automata

@@ -13,8 +13,9 @@ from canalsat.certificates.contents import claim_json, model_text, parse_claim
 from canalsat.certificates.documents import Document, dump
 from canalsat.certificates.folder import CLAIM, EVIDENCE, MODEL, check_destination, write_folder
 from canalsat.certificates.proofs import FlawError, Proofs
-from canalsat.engines import drat, lrat, progress
+from canalsat.engines import progress
 from canalsat.engines.budget import Budget, run
+from canalsat.engines.proofs import drat, lrat
 from canalsat.network.errors import InputError, InternalError
 from canalsat.network.model import Network
 from canalsat.network.result import SYNCHRONOUS, Certifiable

@@ -13,7 +13,7 @@ from typing import Any
 
 import canalsat
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.synchronous.sampling import estimates
+from canalsat.dynamics.synchronous.counting.sampling import estimates
 from canalsat.engines.options import Setting
 from scripts.corpus import corpus, reference
 

@@ -12,7 +12,7 @@ from hypothesis import Phase, given, settings, strategies as st
 
 import canalsat
 from canalsat.batch import scan as module
-from canalsat.dynamics.synchronous.bounds import lower_bounds, upper_bounds
+from canalsat.dynamics.synchronous.counting.bounds import lower_bounds, upper_bounds
 
 
 @settings(max_examples=20)

@@ -17,7 +17,7 @@ from canalsat.certificates.contents import read_claim
 from canalsat.certificates.documents import Document
 from canalsat.certificates.plain import condition
 from canalsat.certificates.proofs import FlawError, follow_drat
-from canalsat.engines.drat import refutation
+from canalsat.engines.proofs.drat import refutation
 from canalsat.network.targets import parse_target
 
 STORED = Path(__file__).parent / "certificate_v1"

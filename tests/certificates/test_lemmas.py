@@ -13,7 +13,7 @@ from hypothesis import given, strategies as st
 import canalsat
 from canalsat.certificates.circuit import Cnf
 from canalsat.certificates.proofs import FlawError, follow_lrat
-from canalsat.engines.lrat import refutation
+from canalsat.engines.proofs.lrat import refutation
 from canalsat.network.expression import Expression
 
 STORED = Path(__file__).parent / "certificates_v2"

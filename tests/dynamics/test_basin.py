@@ -10,11 +10,11 @@ from spn_ring import write_ring
 import canalsat
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.reduction import stages
-from canalsat.dynamics.synchronous import bounds, frontier, separation
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
-from canalsat.dynamics.synchronous.bounds import Evidence, lower_bounds, upper_bounds
+from canalsat.dynamics.synchronous.counting import bounds, frontier, separation
+from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.bounds import Evidence, lower_bounds, upper_bounds
+from canalsat.dynamics.synchronous.counting.preimages import by_preimages
 from canalsat.dynamics.synchronous.covering import covering_mcs
-from canalsat.dynamics.synchronous.preimages import by_preimages
 from canalsat.engines.bdd import automata
 
 withins = st.none() | st.integers(0, 4)

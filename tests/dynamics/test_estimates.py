@@ -11,7 +11,7 @@ from canalsat.dynamics.basin import Basin
 from canalsat.dynamics.estimates import LOOKS, Estimate
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.statistics import exact_interval
-from canalsat.dynamics.synchronous.sampling import estimates
+from canalsat.dynamics.synchronous.counting.sampling import estimates
 
 
 def sampled(network, to, start=None, within=None, seed=0):

@@ -14,7 +14,7 @@ from canalsat.dynamics.phenotypes import analysis, splitting, unfinished
 from canalsat.dynamics.phenotypes.counting import count
 from canalsat.dynamics.phenotypes.question import Question
 from canalsat.dynamics.phenotypes.shares import Environment
-from canalsat.dynamics.synchronous import sampling
+from canalsat.dynamics.synchronous.counting import sampling
 from canalsat.engines.child import FORKS
 from canalsat.engines.patience import TooHardError
 from canalsat.network.result import UPDATES

@@ -10,8 +10,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from canalsat.dynamics.reduction import Rules, stages, upstream_rules
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
-from canalsat.dynamics.synchronous.preimages import by_preimages, preimage
+from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.preimages import by_preimages, preimage
 from canalsat.dynamics.trap_spaces import inside, percolate
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata, automaton

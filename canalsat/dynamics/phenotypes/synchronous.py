@@ -10,7 +10,7 @@ from operator import or_
 
 from canalsat.dynamics.fates import Profile
 from canalsat.dynamics.phenotypes.splitting import Splitter
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.network.expression import Expression

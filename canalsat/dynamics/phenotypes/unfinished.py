@@ -43,7 +43,7 @@ class Proved:
 
 
 def sample(question: Question) -> Iterator[Sampled]:
-    from canalsat.dynamics.synchronous.sampling import Sampler
+    from canalsat.dynamics.synchronous.counting.sampling import Sampler
 
     network, coding = question.network, question.network.coding
     by = question.by if question.environments <= MOST_LISTED_SINGLY else ()

@@ -13,10 +13,10 @@ from canalsat.certificates.claims.traps import Arrival, TrapHint
 from canalsat.dynamics.census import Wanted
 from canalsat.dynamics.fates import Attractor
 from canalsat.dynamics.query import Query, stated
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.separation import decisive_steps
 from canalsat.dynamics.synchronous.landscape import survey
 from canalsat.dynamics.synchronous.prover import Prover
-from canalsat.dynamics.synchronous.separation import decisive_steps
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata
 from canalsat.engines.cnf import Unrolling

@@ -15,7 +15,7 @@ from operator import and_, or_
 
 from canalsat.dynamics.obstacles import Failures, Obstacle, Reasons, Trial, holding
 from canalsat.dynamics.reduction import Rules, stages
-from canalsat.dynamics.synchronous.preimages import by_preimages
+from canalsat.dynamics.synchronous.counting.preimages import by_preimages
 from canalsat.dynamics.synchronous.prover import Prover
 from canalsat.dynamics.trap_spaces import enclosing, percolate
 from canalsat.engines.bdd import automata

@@ -10,7 +10,7 @@ from canalsat.dynamics.census import Census, Wanted
 from canalsat.dynamics.fates import Attractor, name_of, naming_patterns, unchanging
 from canalsat.dynamics.fixed_points import fixed_points
 from canalsat.dynamics.reduction import Rules, core, stages
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
 from canalsat.dynamics.synchronous.cycles import count_cycles, list_cycles
 from canalsat.engines import progress
 from canalsat.engines.bdd import automata, count_states

@@ -12,8 +12,8 @@ from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.fates import Fate, fate_of
 from canalsat.dynamics.obstacles import Trial
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.synchronous.basin_bdd import basin_bdd
-from canalsat.dynamics.synchronous.bounds import BOUNDING_JOBS
+from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.bounds import BOUNDING_JOBS
 from canalsat.dynamics.synchronous.covering import covering_mcs
 from canalsat.dynamics.synchronous.cross_check import dcm_proves
 from canalsat.dynamics.synchronous.holding import SynchronousTester
@@ -146,7 +146,7 @@ def _bound(query: Query, delay: float, budget: Budget, seed: int) -> Iterator[Ev
 def _estimate(query: Query, delay: float, seed: int) -> Iterator[Evidence]:
     """This comes before the bounds until its interval is sharp."""
     time.sleep(delay)
-    from canalsat.dynamics.synchronous.sampling import estimates
+    from canalsat.dynamics.synchronous.counting.sampling import estimates
 
     for estimate in estimates(query.network, _goal(query), query.start, query.within, seed):
         yield Evidence(estimate=estimate)

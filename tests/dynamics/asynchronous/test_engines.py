@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 from brute import matches, patterns
 from brute_asynchronous import Transitions, awkward_cases, planted, steady
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 from canalsat.dynamics.asynchronous import basins, landscape, region, routes
 from canalsat.dynamics.asynchronous.attractors import attractor_states, destinations, survey
@@ -61,6 +61,7 @@ def test_planted_networks_have_attractors_that_trap_spaces_miss():
 
     found = []
 
+    @settings(max_examples=200)
     @given(planted())
     def look(case):
         found.append(homes(case))

@@ -8,9 +8,9 @@ import math
 from collections.abc import Mapping
 
 from canalsat.dynamics.reduction import stages
-from canalsat.dynamics.synchronous.frontier import by_gates
-from canalsat.dynamics.synchronous.preimages import by_preimages
-from canalsat.dynamics.synchronous.separation import separate
+from canalsat.dynamics.synchronous.counting.frontier import by_gates
+from canalsat.dynamics.synchronous.counting.preimages import by_preimages
+from canalsat.dynamics.synchronous.counting.separation import separate
 from canalsat.engines.bdd import Bdd, Manager, automata
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern

@@ -13,7 +13,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from canalsat.dynamics.reduction import Rules
-from canalsat.dynamics.synchronous.separation import Separator
+from canalsat.dynamics.synchronous.counting.separation import Separator
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.cnf import FALSE, TRUE, Literal, Unrolling

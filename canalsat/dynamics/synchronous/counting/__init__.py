@@ -1,0 +1,1 @@
+"""The size of a synchronous basin: exactly, between proved bounds, or by sampling."""

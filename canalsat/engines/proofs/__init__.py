@@ -1,0 +1,1 @@
+"""Proofs that a formula has no solution, as solvers write them."""
