@@ -1,6 +1,6 @@
 """What a network comes down to once the nodes that must settle have settled."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -80,14 +80,3 @@ def neighbours_together(rules: Rules) -> list[str]:
             order[node] = None
             pending += reversed(rules[node].inputs)
     return list(order)
-
-
-def upstream_rules(rules: Rules, nodes: Iterable[str]) -> dict[str, Diagram]:
-    """The rules of `nodes` and of all that truly influences them."""
-    found = set(nodes)
-    pending = list(found)
-    while pending:
-        fresh = set(rules[pending.pop()].inputs) - found
-        found |= fresh
-        pending += fresh
-    return {node: rule for node, rule in rules.items() if node in found}

@@ -6,7 +6,7 @@ That independence is why every counterexample is replayed here before it is repo
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Protocol, TypeAlias, TypeVar
 
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
@@ -90,7 +90,15 @@ class Simulator:
         return Trajectory(visited[: seen[state]], visited[seen[state] :])
 
 
-def upstream(updates: Mapping[str, Expression], nodes: Iterable[str]) -> dict[str, Expression]:
+class _Rule(Protocol):
+    @property
+    def inputs(self) -> tuple[str, ...]: ...
+
+
+R = TypeVar("R", bound=_Rule)
+
+
+def upstream(updates: Mapping[str, R], nodes: Iterable[str]) -> dict[str, R]:
     """The updates of `nodes` and of all that can influence them: a network in its own right."""
     found = set(nodes)
     pending = list(found)

@@ -3,10 +3,10 @@
     CANALSAT_CORPUS=FOLDER python -m scripts.benchmarks.asynchronous [NAME...]
         [--python PEER_PYTHON] [--seconds S] [--only attractors|basins]
 
-`--python` has biobalm, and with it AEON. Without it only canalsat runs. Each model has the holds
-of its query. The target is the reference's, or else the query's if that is a fixed point, or else
-a minimal trap space. Times are those of whole processes, and each has 4 GB. All answers are
-compared, with each other and with the reference.
+`--python` has biobalm, and with it AEON. Without it only canalsat runs. Each model has the holds of
+its query. The target is the reference's, or else the query's if that is a fixed point, or else a
+minimal trap space; if that fixes nothing, the first node on. Times are those of whole processes,
+and each has 4 GB. All answers are compared, with each other and with the reference.
 """
 
 import argparse
@@ -73,7 +73,7 @@ def target_of(path: Path, query: dict[str, Any], known: dict[str, Any]) -> str:
     to = known.get("to") or query["to"]
     if to.startswith("attractor:"):
         [to] = canalsat.traps(network, limit=1).traps
-    return format_pattern(parse_pattern(network, to) or network.holds)
+    return format_pattern(parse_pattern(network, to) or network.holds or {network.free[0]: 1})
 
 
 def expected(known: dict[str, Any]) -> dict[str, Any]:

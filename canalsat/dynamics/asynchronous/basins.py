@@ -12,13 +12,13 @@ from itertools import islice
 from canalsat.dynamics.asynchronous.convergence import surely_failed
 from canalsat.dynamics.asynchronous.graph import manager_for
 from canalsat.dynamics.asynchronous.landscape import Landscape
-from canalsat.dynamics.reduction import upstream_rules
 from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, surely_met, trap_spaces_of
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata
 from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
+from canalsat.network.simulator import upstream
 
 _TRAPS_SORTED = 200
 _FIRST_BOUND_LAYER = 100
@@ -36,7 +36,7 @@ class _Space:
         valid: Expression | None,
     ) -> None:
         valid = valid or Expression.constant(1)
-        rules = upstream_rules(automata(updates), (*watched, *valid.inputs))
+        rules = upstream(automata(updates), (*watched, *valid.inputs))
         trap = enclosing(rules, start)
         self.rules = inside(rules, trap)
         self.manager = manager_for(self.rules)
@@ -108,7 +108,7 @@ def trap_counts(
     updates: Mapping[str, Expression], goal: Goal, start: Pattern, valid: Expression
 ) -> Iterator[tuple[int, int]]:
     """Bounds on either basin that need no attractor: trap spaces that percolate to one side."""
-    rules = upstream_rules(automata(updates), goal.inputs)
+    rules = upstream(automata(updates), goal.inputs)
     around = enclosing(rules, start)
     rules, goal = inside(rules, around), goal.restrict(around)
     manager = manager_for(rules)

@@ -19,12 +19,13 @@ from canalsat.dynamics.asynchronous.graph import Graph, conjunction, manager_for
 from canalsat.dynamics.asynchronous.region import Region
 from canalsat.dynamics.asynchronous.retracing import Retracing, Stage
 from canalsat.dynamics.asynchronous.walks import Walker
-from canalsat.dynamics.reduction import Rules, upstream_rules
+from canalsat.dynamics.reduction import Rules
 from canalsat.dynamics.trap_spaces import enclosing, inside, percolate, readers_of, trap_spaces_of
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
+from canalsat.network.simulator import upstream
 
 FEW_PIVOTS = 256
 """Beyond so many, attractors are handled together as sets of states and not one by one."""
@@ -53,7 +54,7 @@ class Landscape:
         valid = (valid or Expression.constant(1)).restrict(self.known)
         if watched is not None:
             open_nodes = (node for node in (*watched, *valid.inputs) if node not in self.known)
-            self.rules = upstream_rules(self.rules, open_nodes)
+            self.rules = upstream(self.rules, open_nodes)
         self.manager = manager = manager or manager_for(self.rules)
         self._functions = {node: manager.build(rule) for node, rule in self.rules.items()}
         self.valid = manager.build(valid)

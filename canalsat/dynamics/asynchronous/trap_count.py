@@ -10,11 +10,12 @@ stays one variable.
 from collections.abc import Mapping
 
 from canalsat.dynamics.asynchronous.elimination import Elimination
-from canalsat.dynamics.reduction import Stage, core, neighbours_together, upstream_rules
+from canalsat.dynamics.reduction import Stage, core, neighbours_together
 from canalsat.dynamics.trap_spaces import inside, percolate
 from canalsat.engines.bdd import Bdd, Manager, automata, automaton
 from canalsat.engines.diagram import Diagram
 from canalsat.network.expression import Expression
+from canalsat.network.simulator import upstream
 
 _Span = tuple[Bdd, Bdd]
 
@@ -26,7 +27,7 @@ def count_minimal_trap_spaces(
     known = percolate(everything := automata(updates), {})
     rules = inside(everything, known)
     allowed = automaton((valid or Expression.constant(1)).restrict(known))
-    rules = upstream_rules(rules, (*core(Stage({}, rules)), *allowed.inputs))
+    rules = upstream(rules, (*core(Stage({}, rules)), *allowed.inputs))
     manager = Manager()
     spans: dict[str, _Span] = {}
     functions: dict[str, Bdd] = {}

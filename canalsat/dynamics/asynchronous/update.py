@@ -16,7 +16,6 @@ from canalsat.dynamics.estimates import Evidence
 from canalsat.dynamics.fates import Fate
 from canalsat.dynamics.obstacles import Trial
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.reduction import upstream_rules
 from canalsat.dynamics.update import Fields, Update
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automata
@@ -24,6 +23,7 @@ from canalsat.engines.budget import After, Budget, Job
 from canalsat.network.errors import InputError, InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
+from canalsat.network.simulator import upstream
 
 _HEAD_START_SECONDS = 2.0
 _LEAST_WALKS = 2
@@ -37,7 +37,7 @@ class PathFinder:
     def __init__(self, query: Query) -> None:
         self._network = network = query.network
         self._goal, self._rules = query.goal, automata(network.updates)
-        rules = upstream_rules(self._rules, (*query.goal.inputs, *network.valid.inputs))
+        rules = upstream(self._rules, (*query.goal.inputs, *network.valid.inputs))
         self.nodes = tuple(rules)
         self._escapes = Escapes(rules, query.goal, network.valid)
         self._path: list[str] = []

@@ -9,7 +9,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 
-from canalsat.dynamics.reduction import Rules, stages, upstream_rules
+from canalsat.dynamics.reduction import Rules, stages
 from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
 from canalsat.dynamics.synchronous.counting.preimages import by_preimages, preimage
 from canalsat.dynamics.trap_spaces import inside, percolate
@@ -19,6 +19,7 @@ from canalsat.engines.diagram import Diagram
 from canalsat.engines.patience import TooHardError, allowing
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
+from canalsat.network.simulator import upstream
 
 _SHORT_TRY_SECONDS = 0.7
 _SHRINKING = 0.88
@@ -38,9 +39,9 @@ class Splitter:
 
     def _basin(self, rules: Rules, target: Diagram, too_large: float) -> Bdd:
         """The basin among the nodes that do not settle, pulled back to before the others do."""
-        *early, last = stages(upstream_rules(rules, target.inputs), {})
+        *early, last = stages(upstream(rules, target.inputs), {})
         target = target.restrict(last.known)
-        core = upstream_rules(last.rules, target.inputs)
+        core = upstream(last.rules, target.inputs)
         if (key := (target, *core.items())) not in self._known:
             progress.report(f"BDD: splitting on inputs, {len(self._known):,} parts")
             self._known[key] = self._of_core(core, target, too_large)
@@ -94,4 +95,4 @@ def _is_input(node: str, rule: Diagram) -> bool:
 def _left(rules: Rules, target: Diagram, held: Pattern) -> int:
     """How many nodes still matter to the target once a hold has percolated."""
     known = percolate(rules, held)
-    return len(upstream_rules(inside(rules, known), target.restrict(known).inputs))
+    return len(upstream(inside(rules, known), target.restrict(known).inputs))

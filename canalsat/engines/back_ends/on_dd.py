@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from itertools import count
 from typing import Any, Self
@@ -38,6 +39,12 @@ _ON_CUDD = back_end() is CUDD
 _dd: Any = _import_dd("dd.cudd" if _ON_CUDD else "dd.autoref")
 
 
+@cache
+def _unchecked_table() -> type:
+    """dd's own prints a traceback if the collector frees it before the last of its nodes."""
+    return type("BDD", (import_module("dd.bdd").BDD,), {"__del__": lambda self: None})
+
+
 def cofactors(function: Bdd) -> tuple[Bdd, Bdd]:
     """The function with its top variable off, and with it on."""
     node: Any = function
@@ -52,6 +59,8 @@ class Manager(BaseManager):
     ) -> None:
         sizes = (2**26, 2**12) if small else (2**29, 2**16)
         self._dd: Any = _dd.BDD(*sizes) if _ON_CUDD else _dd.BDD()
+        if not _ON_CUDD:
+            self._dd._bdd.__class__ = _unchecked_table()
         self._dd.configure(reordering=reorder)
         self._numbers = count()
         self._code: dict[str, str] = {}
