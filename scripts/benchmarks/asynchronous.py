@@ -19,7 +19,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import canalsat
+from canalsat.dynamics.trap_spaces import minimal_trap_spaces
 from canalsat.formats.loading import prepare
 from canalsat.network.patterns import format_pattern, parse_pattern
 from scripts.corpus import bytecode_kept, corpus, reference
@@ -72,7 +72,7 @@ def target_of(path: Path, query: dict[str, Any], known: dict[str, Any]) -> str:
     network = prepare(path, query["hold"])
     to = known.get("to") or query["to"]
     if to.startswith("attractor:"):
-        [to] = canalsat.traps(network, limit=1).traps
+        to = next(minimal_trap_spaces(network.updates))
     return format_pattern(parse_pattern(network, to) or network.holds or {network.free[0]: 1})
 
 
