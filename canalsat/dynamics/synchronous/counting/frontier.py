@@ -26,6 +26,8 @@ _SIMPLIFY_GROWTH = 2
 _SIFT_GROWTH = 1.5
 _SIFT_UP_TO_NODES = 400_000
 _SIFT_THOROUGHLY_UP_TO_NODES = 10_000
+_LONG_VARIABLES, _SIFT_LONG_THOROUGHLY_UP_TO_NODES = 110, 50_000
+"""A long BDD pays more for a poor order: haste doubles the time for a ring of 12 fly cells."""
 _SIFT_TWICE_UP_TO_NODES = 20_000
 _LAST_GATES = 10
 """So near the end, a better order has too little left to speed up."""
@@ -176,8 +178,10 @@ class Frontier:
     def _sift(self) -> None:
         """A good order is inherited by every later step, so look hardest while it is cheap."""
         self.manager, self.states = self.manager.isolate(self.states)
+        long = len(self._support()) > _LONG_VARIABLES
+        most = _SIFT_LONG_THOROUGHLY_UP_TO_NODES if long else _SIFT_THOROUGHLY_UP_TO_NODES
         for _ in range(2):
-            self.manager.reorder(hasty=len(self.states) > _SIFT_THOROUGHLY_UP_TO_NODES)
+            self.manager.reorder(hasty=len(self.states) > most)
             if len(self.states) > _SIFT_TWICE_UP_TO_NODES:
                 break
         self._sifted = len(self.states)
