@@ -13,8 +13,8 @@ from canalsat.network.goal import Goal
 from canalsat.network.levels.coding import Coding
 from canalsat.network.levels.notation import at_least_one, with_thresholds
 from canalsat.network.model import Network, Pattern
+from canalsat.network.pattern_text import HasPattern
 from canalsat.network.patterns import (
-    HasPattern,
     PatternError,
     compatible,
     format_pattern,
