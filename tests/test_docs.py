@@ -78,3 +78,8 @@ def test_links_lead_somewhere():
             assert not anchor or anchor in anchors(target), f"{page.name}: {name}#{anchor}"
             reached.add(target)
     assert reached >= set(PAGES)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_page_has_the_marks_of_a_merge(page):
+    assert not re.search(r"^(<{7}|={7}|>{7})", page.read_text("utf-8"), re.M)
