@@ -29,11 +29,17 @@ class Status:
         self._due = self._started + _QUIET_SECONDS
         self._advice_due = _ADVICE_SECONDS
         self._latest, self._advice = Progress("working"), ""
+        self._notice = self._noticed = ""
 
     def __call__(self, news: Progress) -> None:
         self._latest = news if news.text else self._latest
         self._advice = news.advice or self._advice
+        self._notice = news.notice if news.advice or news.notice else self._notice
         now = time.monotonic()
+        if self._notice not in ("", self._noticed) and now >= self._started + _QUIET_SECONDS:
+            self.clear()
+            print(self._notice, file=sys.stderr)
+            self._noticed = self._notice
         if now < self._due:
             return
         seconds = now - self._started

@@ -8,7 +8,7 @@ from typing import Literal, Unpack
 from canalsat.control.interventions.question import allowed_levels
 from canalsat.dynamics.basin import count_basin
 from canalsat.dynamics.core.counts import Count, Estimate
-from canalsat.dynamics.core.fixed_points import fixed_points_in
+from canalsat.dynamics.core.fixed_points import fixed_states
 from canalsat.dynamics.core.system import System
 from canalsat.dynamics.query import Query
 from canalsat.engines.budget import Budget, run
@@ -211,8 +211,8 @@ def _count(query: Query, mutant: Mutant, budget: Budget) -> Iterator[Mutant]:
     always, *sometimes = (_set_aside(each, bits) for each in (goal.always, *goal.sometimes))
     arrested = (
         _has_attractor(query.target)
-        and not any(fixed_points_in(query.system, goal.always.restrict(network.holds)))
-        and any(fixed_points_in(System.of(mutated), always.restrict(mutated.holds)))
+        and not _can_rest(query.system, goal.always.restrict(network.holds))
+        and _can_rest(System.of(mutated), always.restrict(mutated.holds))
     )
     yield (mutant := replace(mutant, arrested=arrested))
     targets = [Target(text, expression=always), *(Target(text, sometimes=(e,)) for e in sometimes)]
@@ -229,3 +229,7 @@ def _set_aside(condition: Expression, nodes: Iterable[str]) -> Expression:
     for node in nodes:
         condition = ~conjunction([~condition.restrict({node: state}) for state in (0, 1)])
     return condition
+
+
+def _can_rest(system: System, states: Expression) -> bool:
+    return next(fixed_states(system, states), None) is not None

@@ -1,7 +1,7 @@
 """`attractors`: every fixed point and cycle, with the proof that none is missing."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_FLOOR
 from functools import partial
@@ -11,14 +11,15 @@ from canalsat.certificates.claims.attractors import AttractorsClaim, Cycle
 from canalsat.certificates.claims.claim import Case
 from canalsat.certificates.writing import Place, certified, destination
 from canalsat.dynamics.artefacts import Artefacts, of_attractors
+from canalsat.dynamics.core.listing import only_total_left
 from canalsat.dynamics.core.results import Attractor, Census, Profile, Wanted
 from canalsat.dynamics.core.system import System
 from canalsat.dynamics.naming import Namer
-from canalsat.dynamics.update import Update, update_for, update_named
+from canalsat.dynamics.update import update_for, update_named
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget, Job, interrupted
 from canalsat.engines.options import DynamicOptions, Setting, analysis
-from canalsat.engines.racing import Race
+from canalsat.engines.racing import Race, in_background
 from canalsat.formats.loading import ModelLike
 from canalsat.network.errors import InputError, Resource
 from canalsat.network.model import Network, Pattern
@@ -84,7 +85,7 @@ def attractors(
     setting = Setting.of(model, options)
     network = setting.network
     marked = () if markers is None else parse_nodes(network, markers, "--markers")
-    update_for(setting.update, "attractors", "attractors", network)
+    dynamics = update_for(setting.update, "attractors", "attractors", network)
     start = parse_pattern(network, from_)
     if certificate is not None and start:
         raise InputError(
@@ -101,8 +102,12 @@ def attractors(
     seconds = 0 if no_sizes else sizes_timeout
     memory = setting.budget.memory
     wanted = Wanted(limit, basins, setting.seed, memory, fixed_points, seconds is not None, start)
-    job = partial(_advised, network, wanted, setting.update)
-    found, stopped = _census(job, setting.budget, seconds or 0)
+    job = partial(_named, network, wanted, setting.update)
+    cheap = [partial(in_background, job, "first_attractors")] * dynamics.has("first_attractors")
+    advise = partial(_advise, network, wanted)
+    found, stopped = _census(
+        partial(job, "attractors"), setting.budget, seconds or 0, cheap, advise
+    )
     listed = tuple(sorted(found.attractors, key=_rank))[:limit]
     landscape = Landscape(
         **vars(replace(found, periods=dict(sorted(found.periods.items())), attractors=listed)),
@@ -125,15 +130,34 @@ def attractors(
     return replace(landscape, artefacts=of_attractors(network, listed, setting.budget))
 
 
-def _census(job: Job[Census], budget: Budget, seconds: float) -> tuple[Census, Resource | None]:
-    """The last census, and what ran out. Optional sizes get so many seconds, and are not owed."""
-    found, waiting = Census(), False
-    with Race([job], budget) as race:
-        for found in race:
+def _census(
+    job: Job[Census],
+    budget: Budget,
+    seconds: float,
+    cheap: Sequence[Job[Census]] = (),
+    advise: Callable[[Census], None] = lambda _: None,
+) -> tuple[Census, Resource | None]:
+    """The fullest census, and what ran out. Optional sizes get so many seconds, and are not owed.
+
+    The `cheap` searches begin if the job is slow.
+    """
+    advise(found := Census())
+    waiting = False
+    with Race([partial(_to_the_end, job)], budget, cheap) as race:
+        for census in race:
+            if census is None:
+                break
+            if (census.complete, census.count) >= (found.complete, found.count):
+                advise(found := census)
             if found.only_sizes_left and not waiting:
                 race.end_within(seconds)
                 waiting = True
     return found, None if waiting and not interrupted.is_set() else race.stopped
+
+
+def _to_the_end(job: Job[Census]) -> Iterator[Census | None]:
+    yield from job()
+    yield None
 
 
 def _case(landscape: Landscape, wanted: Wanted) -> Case:
@@ -157,8 +181,8 @@ def _rank(attractor: Attractor) -> tuple[object, ...]:
     return -(attractor.basin or 0), attractor.name is None, attractor.size or math.inf, first
 
 
-def _advised(network: Network, wanted: Wanted, update: str) -> Iterator[Census]:
-    """The census, with a word for whoever is still waiting."""
+def _advise(network: Network, wanted: Wanted, census: Census) -> None:
+    """A word for whoever is still waiting."""
     remedy = "Ctrl-C or --timeout SECONDS ends the search with what is proved."
     given = {*network.shown.holds, *network.coding.single_levels(wanted.start)}
     if inputs := sum(node not in given for node in network.shown.inputs):
@@ -166,25 +190,32 @@ def _advised(network: Network, wanted: Wanted, update: str) -> Iterator[Census]:
             f" Each setting of the {inputs:,} free inputs has attractors of its own: hold them "
             "with --inputs off, or some with --hold."
         )
-    progress.report(advice=f"No attractor has been found yet. {remedy}")
+    found = f"Attractors found so far: {readable(census.count, ROUND_FLOOR)}."
+    if census.complete:
+        found += " All are found; their states or basins are being counted."
+    else:
+        found = (
+            f"{found} There may be more." if census.count else "No attractor has been found yet."
+        )
+    is_full = 0 < wanted.limit <= len(census.attractors) and not (census.complete or wanted.basins)
+    progress.report(advice=f"{found} {remedy}", notice=only_total_left(wanted.limit) * is_full)
+
+
+def _named(network: Network, wanted: Wanted, update: str, part: str) -> Iterator[Census]:
+    """What one of an update's searches finds, under the names of stored patterns."""
     system, dynamics = System.of(network), update_named(update, network)
     namer = Namer(network, partial(dynamics.attractor_from, system))
-    for census in _surveyed(dynamics, system, wanted):
-        found = readable(census.count, ROUND_FLOOR)
-        state = (
-            "All are found; their states or basins are being counted."
-            if census.complete
-            else "There may be more."
-        )
-        progress.report(advice=f"Attractors found so far: {found}. {state} {remedy}")
+    for census in _surveyed(getattr(dynamics, part), system, wanted):
         yield replace(census, attractors=tuple(map(namer, census.attractors)))
 
 
-def _surveyed(dynamics: Update, system: System, wanted: Wanted) -> Iterator[Census]:
+def _surveyed(
+    search: Callable[[System, Wanted], Iterable[Census]], system: System, wanted: Wanted
+) -> Iterator[Census]:
     """What a start fixes for good is left out, so one that sets only inputs costs nothing."""
     known, rest = system.confined(wanted.start) if wanted.start else ({}, system)
     if not known or not rest:
-        yield from dynamics.attractors(system, wanted)
+        yield from search(system, wanted)
         return
 
     def whole(part: Pattern) -> Pattern:
@@ -196,5 +227,5 @@ def _surveyed(dynamics: Update, system: System, wanted: Wanted) -> Iterator[Cens
         return replace(each, states=tuple(map(whole, each.states)), known_steady=steady)
 
     start = {node: state for node, state in wanted.start.items() if node not in known}
-    for census in dynamics.attractors(rest, replace(wanted, start=start)):
+    for census in search(rest, replace(wanted, start=start)):
         yield replace(census, attractors=tuple(map(placed, census.attractors)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Unpack
 
-from canalsat.dynamics.core.listing import list_then_count
+from canalsat.dynamics.core.listing import list_then_count, only_total_left
 from canalsat.dynamics.core.system import System
 from canalsat.dynamics.core.trap_spaces import count_minimal_trap_spaces, minimal_trap_spaces
 from canalsat.dynamics.naming import name_of, naming_patterns
@@ -57,5 +57,6 @@ def _search(limit: int, result: Traps) -> Iterator[Traps]:
     found: Iterator[Pattern] = minimal_trap_spaces(system)
     listings = list_then_count(found, limit, lambda: [count_minimal_trap_spaces(system)])
     for complete, count, listed in listings:
-        progress.report(f"SAT: {count:,} minimal trap spaces so far")
+        notice = only_total_left(limit) * (0 < limit <= count and not complete)
+        progress.report(f"SAT: {count:,} minimal trap spaces so far", notice=notice)
         yield replace(result, complete=complete, count=count, traps=listed)

@@ -114,6 +114,8 @@ class Update:
 
     attractors: Callable[[System, Wanted], Iterable[Census]] = _lacking
     """Ever more of them."""
+    first_attractors: Callable[[System, Wanted], Iterable[Census]] = _lacking
+    """Some that are cheap to find, for as long as that search has nothing to show."""
     attractor_from: Callable[[System, Pattern], Expression] = _lacking
     """The states of the attractor that a full state ends in. There must be just one."""
     fate_from: Callable[[System, Pattern], Fate | None] = _lacking

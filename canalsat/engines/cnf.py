@@ -170,11 +170,20 @@ class Formula:
 
     def value(self, literal: Literal) -> int:
         """0 or 1 in the last solution. Read it before adding to the formula."""
+        return self.values([literal])[0]
+
+    def values(self, literals: Iterable[Literal]) -> list[int]:
+        """The same for many. A variable that no clause mentions is off."""
         if self._model is None:
-            self._model = self._solver.get_model()
-        variable = abs(literal)
-        is_on = variable <= len(self._model) and self._model[variable - 1] > 0
-        return int(is_on == (literal > 0))
+            self._model = model = self._solver.get_model()
+            model += range(-len(model) - 1, -self._variables - 1, -1)
+        model = self._model
+        return [1 if model[abs(literal) - 1] == literal else 0 for literal in literals]
+
+    def exclude_solution(self, literals: Sequence[Literal]) -> None:
+        """From now on, these do not all have the values of the last solution."""
+        values = zip(literals, self.values(literals), strict=True)
+        self.require([FALSE, *(-literal if value else literal for literal, value in values)])
 
     def core(self) -> set[Literal]:
         """Assumptions of the last call that are contradictory without the others."""
@@ -240,7 +249,8 @@ class Unrolling:
         """An initial state under which the assumptions hold, or None if there is none."""
         if not self.formula.solve(assumptions):
             return None
-        return {node: self.formula.value(literal) for node, literal in self._steps[0].items()}
+        first = self._steps[0]
+        return dict(zip(first, self.formula.values(first.values()), strict=True))
 
 
 def is_tautology(expression: Expression) -> bool:

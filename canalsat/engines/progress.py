@@ -9,21 +9,24 @@ from typing import NamedTuple
 class Progress(NamedTuple):
     """What is going on, and how far it has got. Whatever is empty stands as it was.
 
-    `advice` is for a person who has been waiting long.
+    `advice` is for a person who has been waiting long, and a `notice` for one who waits at all.
     """
 
     text: str = ""
     done: int = 0
     total: int | None = None
     advice: str = ""
+    notice: str = ""
 
 
 _listener: ContextVar[Callable[[Progress], None] | None] = ContextVar("listener", default=None)
 
 
-def report(text: str = "", done: int = 0, total: int | None = None, advice: str = "") -> None:
+def report(
+    text: str = "", done: int = 0, total: int | None = None, advice: str = "", notice: str = ""
+) -> None:
     if listener := _listener.get():
-        listener(Progress(text, done, total, advice))
+        listener(Progress(text, done, total, advice, notice))
 
 
 @contextmanager

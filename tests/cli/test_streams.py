@@ -78,6 +78,17 @@ def test_a_long_search_gives_advice(cli, monkeypatch, tmp_path):
     assert all(words in said for words in ("--timeout", "2 free inputs", "--inputs off"))
 
 
+@pytest.mark.parametrize("command", ["attractors --fixed-points", "traps"])
+def test_a_full_list_is_told_once_while_the_total_is_outstanding(
+    cli, monkeypatch, tmp_path, command
+):
+    monkeypatch.setattr(status, "_QUIET_SECONDS", 0)
+    (model := tmp_path / "m.bnet").write_text("d, a & b & c\n")
+    for limit, times in (2, 1), (9, 0):
+        said = cli(*command.split(), model, "--limit", limit).err
+        assert said.count("only the total is outstanding") == times
+
+
 def test_a_terminal_gets_a_bar(monkeypatch, capsys):
     monkeypatch.setattr(status, "_QUIET_SECONDS", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

@@ -3,22 +3,25 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, repeat
 
 from canalsat.dynamics.asynchronous.basins import attractor_basins
 from canalsat.dynamics.asynchronous.families import families
 from canalsat.dynamics.asynchronous.landmarks import Landmarks
 from canalsat.dynamics.asynchronous.region import Region
 from canalsat.dynamics.asynchronous.routes import route, settle
+from canalsat.dynamics.asynchronous.walks import Walker
 from canalsat.dynamics.asynchronous.within_reach import WithinReach
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.fixed_points import fixed_points
+from canalsat.dynamics.core.listing import list_then_count
 from canalsat.dynamics.core.results import (
     Attractor,
     Census,
     Wanted,
 )
 from canalsat.dynamics.core.system import System
+from canalsat.dynamics.core.trap_spaces import minimal_trap_spaces
 from canalsat.engines import progress
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression, conjunction
@@ -143,6 +146,35 @@ def _search(system: System, wanted: Wanted) -> Iterator[Census]:
         # A census is as long as its list, so a long list is not sent after every attractor.
         if len(waiting) % (1 + total // _REPORTS) == 0:
             yield so_far(True)
+
+
+def first_found(system: System, wanted: Wanted) -> Iterator[Census]:
+    """Those that need no BDD of the whole network, until the list is full. It is never complete.
+
+    Each is where a walk ends, from a minimal trap space or else from a completion of the start.
+    Two attractors differ if the smallest trap spaces around them do.
+    """
+    walker, most = Walker(system.rules), max(wanted.limit, 1)
+    starts = repeat(wanted.start, 2 * most) if wanted.start else minimal_trap_spaces(system)
+
+    def found() -> Iterator[Attractor]:
+        seen = set()
+        for start in starts:
+            state = system.proper(walker.completion(start))
+            if wanted.start or len(start) < len(system):
+                region = settle(system, state)[1]
+                key, attractor = frozenset(region.trap.items()), region.sketch()
+            else:
+                key, attractor = frozenset(state.items()), Attractor.around(state, 1, state)
+            if key not in seen and (attractor.size == 1 or not wanted.fixed_points):
+                seen.add(key)
+                yield attractor
+
+    for _, count, listed in list_then_count(islice(found(), most), most, tuple):
+        fixed = sum(each.size == 1 for each in listed)
+        periods, others = {1: fixed} if fixed else {}, count - fixed
+        aperiodic: dict[int | None, int] = {None: others} if others else {}
+        yield Census(periods=periods, aperiodic=aperiodic, attractors=listed[: wanted.limit])
 
 
 def attractor_from(system: System, state: Pattern) -> Expression:

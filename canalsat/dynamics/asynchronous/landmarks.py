@@ -2,7 +2,8 @@
 
 After percolation and elimination, the fixed points are one BDD. Every other attractor gets a
 *pivot*: random walks propose pivots until every state of the smaller network is proved to reach
-a pivot or a fixed point. An attractor reaches only itself, so each then holds one of them.
+a pivot or a fixed point. An attractor reaches only itself, so each then holds one of them. In a
+dense network those BDDs are too large, and SAT finds both kinds of state (see `descent.py`).
 
 A pivot that can reach another, or a fixed point, or that cannot come back, is not needed. One that
 is alone in a closed set lies in an attractor, and has it to itself. That set is nearly always the
@@ -12,14 +13,18 @@ and that none lies outside them all.
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
+from canalsat.dynamics.asynchronous.descent import Descent
 from canalsat.dynamics.asynchronous.graph import Graph
+from canalsat.dynamics.asynchronous.reach import searched
 from canalsat.dynamics.asynchronous.region import Region
 from canalsat.dynamics.asynchronous.retracing import Retracing, Return
 from canalsat.dynamics.asynchronous.walks import Walker
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.elimination import Elimination
+from canalsat.dynamics.core.fixed_points import fixed_states
+from canalsat.dynamics.core.journey import Journey, Passage
 from canalsat.dynamics.core.system import System
 from canalsat.dynamics.core.trap_spaces import minimal_trap_spaces
 from canalsat.engines.bdd import Bdd, Manager
@@ -28,7 +33,6 @@ from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
 
 _STEPS_PER_NODE = 20
-_RIVALS_TRIED = 3
 _TRAPS_SEEDED = 500
 
 
@@ -112,7 +116,25 @@ class Landmarks:
     @cached_property
     def fixed_points(self) -> Bdd:
         """As states of the smaller network."""
+        if self._is_dense:
+            most = tuning.LISTED_BEFORE_COUNTING
+            points = list(islice(fixed_states(self.system, self.system.valid), most + 1))
+            if len(points) <= most:
+                return self._all_kept(points)
         return self.elimination.among(self.elimination.fixed_points(), self.valid)
+
+    @cached_property
+    def _is_dense(self) -> bool:
+        return sum(map(len, self.elimination.rules.values())) > tuning.DENSE_BDD_NODES
+
+    def _all_kept(self, states: Iterable[Pattern]) -> Bdd:
+        return ~self.manager.all(~self.kept(state) for state in states)
+
+    @cached_property
+    def _pivots_by_descent(self) -> Bdd | None:
+        """All that are needed, unless there are too many resting states."""
+        ends = Descent(self.system).ends()
+        return None if ends is None else self._all_kept(ends) & ~self.fixed_points
 
     @cached_property
     def _small_system(self) -> System:
@@ -128,8 +150,12 @@ class Landmarks:
         covered = marked = self.fixed_points
         layers_left: int | None = tuning.LAYERS_BEFORE_TRAPS
         while True:
-            for _, grown in small.backward(covered):
+            for grown in chain([covered], (states for _, states in small.backward(covered))):
                 covered = grown
+                is_hard = self._is_dense or len(covered) > tuning.DENSE_BDD_NODES
+                if is_hard and self._pivots_by_descent is not None:
+                    yield self._pivots_by_descent
+                    return
                 if layers_left is not None and (layers_left := layers_left - 1) < 0:
                     break
             if layers_left is not None and layers_left < 0:
@@ -194,7 +220,7 @@ class Landmarks:
         regions = [Region(self.system, self.lift(state)) for state in self.small.members(pivots)]
         regions.sort(key=lambda region: len(region.system))
         marked = pivots | self.fixed_points
-        for test in (self._seen_to_leave, self._seen_to_join, self._leaves, None):
+        for test in (self._seen_to_leave, self._leaves, None):
             pending, regions = regions, []
             for region in pending:
                 own = self.kept(region.state)
@@ -225,19 +251,10 @@ class Landmarks:
                 return True
         return False
 
-    def _seen_to_join(self, region: Region, rivals: Bdd) -> bool:
-        walker = region.walker
-        for rival in islice(self.small.members(rivals), _RIVALS_TRIED):
-            goal = walker.pack(self.lift(rival))
-            steps = 50 * _STEPS_PER_NODE * len(region.system)
-            if walker.walk(walker.pack(region.state), steps, goal)[-1] == goal:
-                return True
-        return False
-
     def _leaves(self, region: Region, rivals: Bdd) -> bool:
-        there = self.manager.diagram(self.manager.restrict(rivals, region.trap))
-        elsewhere = ~region.graph.manager.build(there)
-        return not all(states <= elsewhere for states in region.growing())
+        there = self.manager.diagram(self.manager.restrict(rivals, region.trap)).expression()
+        start = {node: region.state[node] for node in region.system.nodes}
+        return isinstance(searched(Journey(region.system, (there,), start=start)), Passage)
 
     def meeting(self, goal: Goal) -> Bdd:
         """A set that the attractors that meet a goal all enter, and that leads only to such.

@@ -83,7 +83,8 @@ def _by_walks(journey: Journey) -> Passage | None:
 def searched(journey: Journey) -> JourneyOutcome:
     """The way that has had the least time goes on, until one of them decides."""
     progress.report(f"Searching the orders of updates of {len(journey.system):,} nodes")
-    spent = dict.fromkeys((by_sat(journey), _forwards(journey), _backwards(journey)), 0.0)
+    lead = tuning.SAT_LEAD_SECONDS_PER_NODE * len(journey.system)
+    spent = {by_sat(journey): -lead, _forwards(journey): 0.0, _backwards(journey): 0.0}
     while spent:
         checkpoint()
         way, began = min(spent, key=spent.__getitem__), time.process_time()

@@ -1,7 +1,7 @@
 """Asynchronous update: one node changes at a time, and any that disagrees may be the one."""
 
 from canalsat.dynamics.asynchronous import basins, evidence, reach
-from canalsat.dynamics.asynchronous.attractors import attractor_from, survey
+from canalsat.dynamics.asynchronous.attractors import attractor_from, first_found, survey
 from canalsat.dynamics.asynchronous.block_tester import BlockTester
 from canalsat.dynamics.asynchronous.convergence import PathFinder
 from canalsat.dynamics.asynchronous.hold_tester import AsynchronousTester
@@ -14,6 +14,7 @@ UPDATE = Update(
     has_rates=True,
     is_fair=True,
     attractors=survey,
+    first_attractors=first_found,
     attractor_from=attractor_from,
     decider=PathFinder,
     tester=AsynchronousTester,

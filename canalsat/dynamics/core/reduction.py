@@ -52,3 +52,9 @@ def feedback_core(system: System) -> System:
             if not readers[name]:
                 unread.append(name)
     return System(rules=rules)
+
+
+def feedback_cut(system: System) -> list[str]:
+    """Nodes that every feedback loop passes through, so that their states settle all the others."""
+    place = {node: place for place, node in enumerate(system.inputs_first)}
+    return [n for n in system.nodes if any(place[r] <= place[n] for r in system.readers[n])]

@@ -1,15 +1,19 @@
 """Trap spaces: partial configurations that no update of any nodes leaves."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import compress
 from typing import Any, TypeAlias, TypeVar
 
+from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.elimination import Elimination
+from canalsat.dynamics.core.fixed_points import fixed_states
 from canalsat.dynamics.core.reduction import feedback_core
 from canalsat.dynamics.core.system import System
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager, automaton
 from canalsat.engines.cnf import FALSE, TRUE, Formula, Literal
 from canalsat.engines.diagram import Diagram
+from canalsat.network.model import Pattern
 
 T = TypeVar("T")
 Span: TypeAlias = tuple[Any, Any]
@@ -68,46 +72,77 @@ def settle_values(
 def minimal_trap_spaces(system: System) -> Iterator[dict[str, int]]:
     """Each trap space that has a valid state and holds no smaller one.
 
-    A node has a SAT variable for "fixed off" and one for "fixed on", and each implies that the
-    rule is constant. That takes two clauses for each branch of the rule's BDD, and no primes.
+    Fixed points come first for as long as they are easy, since they need no proof of minimality.
     """
     rest = system.inside(known := system.percolated({}))
-    formula = Formula()
-    fixed = {(node, state): formula.fresh() for node in rest.nodes for state in (0, 1)}
-    for (node, state), literal in fixed.items():
-        formula.require([-literal, -fixed[node, 1 - state]])
-        formula.require([-literal, _constant(formula, rest.rules[node], state, fixed)])
-    member = {node: formula.fresh() for node in rest.valid.inputs}
-    formula.require([formula.expression(rest.valid, member.values())])
-    for node, literal in member.items():
-        formula.require([-fixed[node, 0], -literal])
-        formula.require([-fixed[node, 1], literal])
-    trap: dict[str, int] | None = None
-    while True:
-        formula.prefer(list(fixed.values()))
-        if formula.solve([fixed[state] for state in (trap or {}).items()]):
-            trap = dict(state for state, literal in fixed.items() if formula.value(literal))
-            # This asks for a smaller one now, and for a different one ever after.
-            formula.require([FALSE, *(x for (n, s), x in fixed.items() if trap.get(n) != s)])
-        elif trap is None:
-            return
-        else:
-            trap |= known
-            yield {node: trap[node] for node in system.nodes if node in trap}
-            trap = None
+    points = []
+    for point in fixed_states(system, system.valid, tuning.FIXED_POINT_CONFLICTS):
+        points.append(bytes(point.values()))
+        yield point
+    search = _TrapSearch(rest)
+    for states in points:
+        search.exclude(dict(zip(system.nodes, states, strict=True)))
+    for trap in search.minimal():
+        trap |= known
+        yield {node: trap[node] for node in system.nodes if node in trap}
 
 
-def _constant(
-    formula: Formula, rule: Diagram, state: int, fixed: Mapping[tuple[str, int], Literal]
-) -> Literal:
-    """A literal that can be true only if the fixed nodes force the rule to `state`."""
-    forced = [FALSE, TRUE] if state else [TRUE, FALSE]
-    for test, off, on in rule.branches:
-        literal = formula.fresh()
-        formula.require([-literal, fixed[rule.inputs[test], 1], forced[off]])
-        formula.require([-literal, fixed[rule.inputs[test], 0], forced[on]])
-        forced.append(literal)
-    return forced[rule.root]
+class _TrapSearch:
+    """A node has a SAT variable for "fixed off" and one for "fixed on".
+
+    Each is true just if the rule is constant, since a minimal trap space leaves nothing to
+    percolate. That takes five clauses for each branch of the rule's BDD, and no primes.
+    """
+
+    def __init__(self, system: System) -> None:
+        self._formula = formula = Formula()
+        fixed = {(node, state): formula.fresh() for node in system.nodes for state in (0, 1)}
+        self._fixed = fixed
+        for node, rule in system.rules.items():
+            either = [fixed[node, 0], fixed[node, 1]]
+            formula.require([-literal for literal in either])
+            if rule.inputs == (node,) and rule.at({node: 1}):
+                formula.require(either)
+            for state, literal in enumerate(either):
+                constant = self._constant(rule, state)
+                formula.require([-literal, constant])
+                formula.require([literal, -constant])
+        member = {node: formula.fresh() for node in system.valid.inputs}
+        formula.require([formula.expression(system.valid, member.values())])
+        for node, literal in member.items():
+            formula.require([-fixed[node, 0], -literal])
+            formula.require([-fixed[node, 1], literal])
+
+    def _constant(self, rule: Diagram, state: int) -> Literal:
+        """The literal that says that the fixed nodes force the rule to `state`."""
+        formula, forced = self._formula, [FALSE, TRUE] if state else [TRUE, FALSE]
+        for test, off, on in rule.branches:
+            is_off, is_on = (self._fixed[rule.inputs[test], each] for each in (0, 1))
+            forced.append(literal := formula.fresh())
+            formula.require([-literal, is_on, forced[off]])
+            formula.require([-literal, is_off, forced[on]])
+            formula.require([literal, -is_off, -forced[off]])
+            formula.require([literal, -is_on, -forced[on]])
+            formula.require([literal, -forced[off], -forced[on]])
+        return forced[rule.root]
+
+    def exclude(self, trap: Pattern) -> None:
+        """From now on, every solution fixes something that this one does not."""
+        others = (literal for (node, s), literal in self._fixed.items() if trap.get(node) != s)
+        self._formula.require([FALSE, *others])
+
+    def minimal(self) -> Iterator[dict[str, int]]:
+        formula, literals = self._formula, list(self._fixed.values())
+        trap: dict[str, int] | None = None
+        while True:
+            formula.prefer(literals)
+            if formula.solve([self._fixed[state] for state in (trap or {}).items()]):
+                self.exclude(trap := dict(compress(self._fixed, formula.values(literals))))
+            elif trap is None:
+                return
+            else:
+                yield trap
+                trap = None
 
 
 def count_minimal_trap_spaces(system: System) -> int:

@@ -6,6 +6,8 @@ Read them as `tuning.NAME`, so that a test can send a small network down a large
 # Any update
 LISTED_BEFORE_COUNTING = 300
 """SAT lists this many attractors or trap spaces sooner than a BDD counts them."""
+FIXED_POINT_CONFLICTS = 2000
+"""If a fixed point takes SAT longer than this, the other minimal trap spaces may come sooner."""
 ELIMINATED_RULE_NODES = 1000
 """A node stays if eliminating it would make a rule's BDD larger, and so cost more than it saves."""
 HOLD_SETS_WALKED = 3
@@ -59,6 +61,8 @@ SWEEPS_PER_PACE = 3
 """A walk's slow nodes wait so long, which lets a signal pass them, before others are drawn."""
 SAT_SWEEPS = 48
 """A path that needs more sweeps is left to BDDs, whose cost does not grow with its length."""
+SAT_LEAD_SECONDS_PER_NODE = 0.0005
+"""SAT gets a head start, since in a large network one step with BDDs may take very long."""
 PRUNED_MOVES = 400
 """Trying to do without each single move takes the square of a path's length."""
 
@@ -69,6 +73,10 @@ ATTRACTORS_LISTED_FOR_BASINS = 256
 """Up to so many, all basins are counted, so that the largest can be listed."""
 LAYERS_BEFORE_TRAPS = 60
 """A search back that is longer than this goes quicker from all minimal trap spaces at once."""
+DENSE_BDD_NODES = 3000
+"""Where the reduced rules or a search back from the attractors grow so large, SAT does better."""
+RESTING_STATES = 4000
+"""With more than these, the network probably has many attractors, which BDDs take all at once."""
 LAYERS_BEFORE_ELIMINATION = 100
 """A search forwards that is longer than this goes quicker in the reduced network."""
 LAYERS_BEFORE_BOUNDS = 100

@@ -80,7 +80,7 @@ def _search(graph: PriorityGraph, limit: int, only_fixed: bool) -> Iterator[Cens
         sizes[graph.count(states)] += 1
         listed += [graph.described(states)] if len(listed) < limit else []
         # To send the whole list after each find would take quadratic time.
-        if number < 32 or number % (number // 8) == 0:
+        if number < 32 or number.bit_count() <= 2:
             yield _census(classes, sizes, listed)
     yield replace(_census(classes, sizes, listed), complete=True)
 

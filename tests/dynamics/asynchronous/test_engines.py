@@ -1,6 +1,7 @@
 """The asynchronous engines against the transition graph."""
 
 from collections import Counter
+from itertools import islice
 from unittest.mock import patch
 
 import pytest
@@ -8,7 +9,7 @@ from brute import matches, patterns
 from brute_asynchronous import Transitions, awkward_cases, planted, steady
 from hypothesis import given, settings, strategies as st
 
-from canalsat.dynamics.asynchronous.attractors import attractor_from, survey
+from canalsat.dynamics.asynchronous.attractors import attractor_from, first_found, survey
 from canalsat.dynamics.asynchronous.basins import (
     attractor_basins,
     basin_bdd,
@@ -17,7 +18,9 @@ from canalsat.dynamics.asynchronous.basins import (
     trap_counts,
 )
 from canalsat.dynamics.asynchronous.convergence import Escapes
-from canalsat.dynamics.core import tuning
+from canalsat.dynamics.asynchronous.descent import Descent
+from canalsat.dynamics.core import trap_spaces, tuning
+from canalsat.dynamics.core.fixed_points import fixed_states
 from canalsat.dynamics.core.goal import Question
 from canalsat.dynamics.core.results import Wanted
 from canalsat.dynamics.core.system import System
@@ -27,14 +30,18 @@ from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 
 
-def _method(few, layers):
+def _method(few, layers, dense):
     return patch.multiple(
-        tuning, FEW_PIVOTS=few, LAYERS_BEFORE_TRAPS=layers, LAYERS_BEFORE_ELIMINATION=layers
+        tuning,
+        FEW_PIVOTS=few,
+        LAYERS_BEFORE_TRAPS=layers,
+        LAYERS_BEFORE_ELIMINATION=layers,
+        DENSE_BDD_NODES=dense,
     )
 
 
-either_method = st.builds(_method, st.sampled_from([-1, 256]), st.sampled_from([0, 100]))
-"""What large networks need is forced on small ones: sets of attractors, and more preparation."""
+either_method = st.builds(_method, *map(st.sampled_from, ([-1, 256], [0, 100], [-1, 3000])))
+"""What large networks need is forced on small ones: sets of attractors, more preparation, SAT."""
 
 
 @st.composite
@@ -71,9 +78,31 @@ def test_planted_networks_have_attractors_that_trap_spaces_miss():
 
 
 @given(awkward_cases())
-def test_minimal_trap_spaces(case):
+def test_descents_end_in_every_attractor(case):
+    ends = Descent(System.of(case.network)).ends()
+    assert all(any(end in attractor for end in ends) for attractor in Transitions(case).attractors)
+
+
+@given(awkward_cases(), st.booleans(), st.data())
+def test_the_first_found_are_different_attractors_within_reach(case, fixed_points, data):
+    graph, start = Transitions(case), data.draw(patterns(case))
+    wanted = Wanted(3, fixed_points=fixed_points, start=start)
+    *_, found = first_found(System.of(case.network), wanted)
+    within_reach = [each for state in case.states(start) for each in graph.reachable(state)]
+    own = [next(a for a in within_reach if each.states[0] in a) for each in found.attractors]
+    assert not found.complete
+    assert found.count == len({str(attractor) for attractor in own}) == len(own)
+    assert found.periods.get(1, 0) == sum(len(attractor) == 1 for attractor in own)
+    assert found.count == found.periods.get(1, 0) if fixed_points else found.count > 0
+
+
+@given(awkward_cases(), st.sampled_from([0, 1, None]))
+def test_minimal_trap_spaces(case, easy_points):
     expected, system = Transitions(case).minimal_traps, System.of(case.network)
-    assert sorted(map(str, minimal_trap_spaces(system))) == sorted(map(str, expected))
+    with patch.object(
+        trap_spaces, "fixed_states", lambda *a: islice(fixed_states(*a), easy_points)
+    ):
+        assert sorted(map(str, minimal_trap_spaces(system))) == sorted(map(str, expected))
     assert count_minimal_trap_spaces(system) == len(expected)
 
 

@@ -26,3 +26,11 @@ def test_reference_answers(corpus, number):
     if line.get("certain"):
         sizes = [canalsat.basin(model, line["to"], possible=p, **asked).size for p in (False, True)]
         assert sizes == [int(line["certain"]), int(line["possible"])]
+
+
+@pytest.mark.parametrize("name", ["dense-7", "dense-41", "dense-56"])
+def test_dense_networks_have_the_published_counts(corpus, name):
+    folder = corpus / "studies" / "random"
+    counts = dict(line.split()[:2] for line in (folder / "counts.tsv").read_text().splitlines())
+    found = canalsat.attractors(folder / f"{name}.bnet", update="asynchronous", no_sizes=True)
+    assert (found.complete, found.count) == (True, int(counts[name]))
