@@ -13,7 +13,6 @@ from canalsat.dynamics.core.chance import Chance
 from canalsat.dynamics.core.counts import Evidence, Tally
 from canalsat.dynamics.core.goal import Question
 from canalsat.dynamics.core.journey import Journey, JourneyOutcome, Prospects
-from canalsat.dynamics.core.journey_sets import Transitions
 from canalsat.dynamics.core.obstacles import Tester
 from canalsat.dynamics.core.results import (
     Attractor,
@@ -156,8 +155,6 @@ class Update:
     """A path that enters some targets in turn, or a proof that there is none."""
     prospects: Sequence[Callable[[Journey], Iterable[Prospects]]] = ()
     """Ways to count the states that can do so. The others begin if the first is slow."""
-    transitions: Callable[[System], Transitions] = _lacking
-    """Its moves on sets of states, from which `core/journey_sets.py` gets counts and proofs."""
     block_tester: Callable[[Journey, Sequence[str]], Tester] = _lacking
     """A `tester` for which holds work if they leave no such path."""
 

@@ -3,7 +3,7 @@
 That independence is why every counterexample is replayed here before it is reported.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, KeysView, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Protocol, TypeAlias, TypeVar
@@ -99,15 +99,21 @@ class _Rule(Protocol):
     def inputs(self) -> tuple[str, ...]: ...
 
 
+T = TypeVar("T")
 R = TypeVar("R", bound=_Rule)
+
+
+def closure(first: Iterable[T], onward: Callable[[T], Iterable[T]]) -> KeysView[T]:
+    """These and all that they lead on to, depth first, and of several the last first."""
+    found, pending = dict[T, None](), list(first)
+    while pending:
+        if (item := pending.pop()) not in found:
+            found[item] = None
+            pending += onward(item)
+    return found.keys()
 
 
 def upstream(updates: Mapping[str, R], nodes: Iterable[str]) -> dict[str, R]:
     """The updates of `nodes` and of all that can influence them: a network in its own right."""
-    found = set(nodes)
-    pending = list(found)
-    while pending:
-        fresh = set(updates[pending.pop()].inputs) - found
-        found |= fresh
-        pending += fresh
+    found = closure(nodes, lambda node: updates[node].inputs)
     return {node: rule for node, rule in updates.items() if node in found}

@@ -20,7 +20,8 @@ from unittest.mock import patch
 
 import canalsat
 from canalsat.dynamics.chain.process import Process
-from canalsat.dynamics.chain.sampler.sampling import sample
+from canalsat.dynamics.chain.sampler.sample import batches
+from canalsat.dynamics.chain.sampler.sampling import samples
 from canalsat.dynamics.probabilities.forecast import Forecast
 from canalsat.engines.memory import processors
 from canalsat.network.chances import kinetics_in_force
@@ -55,7 +56,7 @@ def sampler(options: argparse.Namespace) -> None:
         found = ask(runs=runs)
         wall, started = time.monotonic() - started - start_up, time.process_time()
         process = Process.of(network, kinetics_in_force(network), found.markers)
-        sample(process, runs, times=found.times)
+        list(samples(process, batches(runs), times=found.times))
         alone = time.process_time() - started
         print(
             f"{path.name}: {runs:,} runs in {alone:.2f} s on 1 core, and {wall:.2f} s on {cores} "
@@ -74,7 +75,7 @@ def sampler(options: argparse.Namespace) -> None:
             )
     for many in (2**15, 2**18):
         tracemalloc.start()
-        sample(process, many, times=found.times)
+        list(samples(process, batches(many), times=found.times))
         print(f"{path.name}: {many:,} runs take {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
         tracemalloc.stop()
 

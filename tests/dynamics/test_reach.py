@@ -9,7 +9,6 @@ from hypothesis import given, strategies as st
 import canalsat
 from canalsat.dynamics.asynchronous import reach as asynchronous, sweeps
 from canalsat.dynamics.core.journey import Barrier, Passage
-from canalsat.dynamics.core.journey_sets import closed_sets, finished
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.reach import ReachQuery
 from canalsat.network.targets import parse_target
@@ -85,19 +84,24 @@ def _assert_closed(case, start, targets, avoid, update, barrier):
             assert all(after in sets[place] for after in successors(case, state, update))
 
 
+def _finished(search):
+    while True:
+        try:
+            next(search)
+        except StopIteration as end:
+            return end.value
+
+
 @given(journeys())
 def test_each_way_alone_is_right_and_a_no_has_closed_sets(drawn):
     case, start, targets, avoid = drawn
     for update in UPDATES:
-        query, journey = _journey(*drawn, update)
+        _, journey = _journey(*drawn, update)
         can, _ = prospects(case, start, *_tests(targets, avoid), update)
         if barrier := journey.trapped():
             _assert_closed(*drawn, update, barrier)
-        if not can:
-            transitions = query.dynamics.transitions(journey.reduced.system)
-            _assert_closed(*drawn, update, closed_sets(journey, transitions))
     ways = sweeps.by_sat, asynchronous._forwards, asynchronous._backwards
-    by_sat, forwards, backwards = (finished(way(journey.reduced)) for way in ways)
+    by_sat, forwards, backwards = (_finished(way(journey.reduced)) for way in ways)
     kinds = (Passage, type(None), Passage) if can else (type(None), Barrier, Barrier)
     assert (type(by_sat), type(forwards), type(backwards)) == kinds
     for barrier in () if can else (forwards, backwards):

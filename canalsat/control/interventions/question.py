@@ -14,7 +14,6 @@ from canalsat.dynamics.update import update_named
 from canalsat.engines.bdd import automaton
 from canalsat.engines.lanes import compacted
 from canalsat.network.errors import InputError, warn
-from canalsat.network.expression import Expression
 from canalsat.network.goal import Goal
 from canalsat.network.levels.coding import MAX_LEVEL
 from canalsat.network.model import Pattern
@@ -135,8 +134,9 @@ class Request:
         if self.temporary and not query.dynamics.has("temporary_tester"):
             manager, basin = query.dynamics.basin(replace(query.question, start={}))
             goal = Goal(manager.diagram(basin).expression())
-        system = _influencing(query.system, (*goal.inputs, *query.goal.inputs))
-        updates = system.updates
+        whole, coding, read = query.system, query.system.coding, (*goal.inputs, *query.goal.inputs)
+        updates = whole.bearing_on(read, lambda node: compacted(whole.updates[node]))
+        system = System(updates, None, coding.valid(coding.nodes_of(updates)), coding)
         start = {node: state for node, state in query.start.items() if node in updates}
         yield Problem(
             Question(system, goal, start, seed=query.seed),
@@ -157,15 +157,3 @@ class Request:
             for node in network.shown.free
             if sum(states.value(code) != 0 for code in coding.choices(node)) > 1
         )
-
-
-def _influencing(system: System, read: Iterable[str]) -> System:
-    """All that can influence some nodes, with every bit of a node or none."""
-    coding, pending = system.coding, list(read)
-    updates: dict[str, Expression] = {}
-    while pending:
-        if (bit := pending.pop()) not in updates:
-            updates[bit] = compacted(system.updates[bit])
-            pending += (*updates[bit].inputs, *coding.siblings(bit))
-    updates = {node: updates[node] for node in system.nodes if node in updates}
-    return System(updates, None, coding.valid(coding.nodes_of(updates)), coding)

@@ -11,7 +11,7 @@ from functools import partial
 from canalsat.dynamics.asynchronous.reach import searched
 from canalsat.dynamics.asynchronous.sweeps import RandomSweeps, shortened
 from canalsat.dynamics.core import tuning
-from canalsat.dynamics.core.causes import ALL_NODES, Causes
+from canalsat.dynamics.core.causes import ALL_NODES, Causes, Trace
 from canalsat.dynamics.core.journey import Journey, Passage, states_along
 from canalsat.dynamics.core.obstacles import Failures, Obstacle
 from canalsat.engines.effort import effort_limit
@@ -76,15 +76,8 @@ class BlockTester:
         facts = [(nodes.index(node), step) for step, (node,) in enumerate(self._last.path)]
         facts += enumerate(self._journey.arrivals(states), len(nodes))
         facts += [(len(causes.functions) - 1, step) for step in range(len(self._last.path))]
-        packed, held, off, on = (
-            [*map(self._system.simulator.pack, states)],
-            causes.mask(holds),
-            0,
-            0,
-        )
+        packed, trace = [*map(self._system.simulator.pack, states)], Trace(causes)
         for number, step in facts:
-            now = packed[step]
-            prime = causes.prime(number, now, ALL_NODES, on & now | off & ~now)
-            off, on = off | prime & ~now, on | prime & now
-        masks = (off | on) & held, off, on
-        return Obstacle(*(frozenset(nodes[n] for n in lanes_on(mask)) for mask in masks))
+            trace.explain(number, packed[step], ALL_NODES)
+        rests_on = (trace.off | trace.on) & causes.mask(holds)
+        return Obstacle(*map(causes.names, (rests_on, trace.off, trace.on)))

@@ -1,12 +1,12 @@
 """The search for what a certificate needs besides its claim. `check` believes none of it."""
 
-from collections import deque
 from collections.abc import Iterable
 
 from canalsat.certificates.claims.claim import Json
 from canalsat.certificates.claims.reach import ReachClaim
 from canalsat.dynamics.asynchronous.graph import Graph
-from canalsat.dynamics.asynchronous.reach import AsynchronousTransitions, outcome
+from canalsat.dynamics.asynchronous.journey_sets import AsynchronousTransitions
+from canalsat.dynamics.asynchronous.reach import outcome
 from canalsat.dynamics.core.goal import Question, surely_missed
 from canalsat.dynamics.core.journey import Barrier, Journey
 from canalsat.dynamics.core.proof_sets import barrier_sets, enclosure
@@ -45,8 +45,7 @@ class _Scope:
         self._graph = Graph(manager, self._moves.rules)
 
     def _reaching(self, ends: Bdd) -> Bdd:
-        last = deque(self._moves.reaching(ends, self._manager.true), maxlen=1)
-        return last[0] if last else ends
+        return self._moves.all_reaching(ends, self._manager.true)
 
     def _stored(self, states: Bdd) -> Json:
         return enclosure(self._manager, states & self._manager.cube(self._trap))

@@ -11,51 +11,20 @@ from collections.abc import Iterator
 from itertools import islice
 
 from canalsat.dynamics.asynchronous.graph import Graph
-from canalsat.dynamics.asynchronous.retracing import Retracing, Return
+from canalsat.dynamics.asynchronous.journey_sets import JourneySets, Pausing
 from canalsat.dynamics.asynchronous.sweeps import RandomSweeps, by_sat, shortened
 from canalsat.dynamics.asynchronous.walks import after
 from canalsat.dynamics.core import tuning
-from canalsat.dynamics.core.elimination import Elimination
 from canalsat.dynamics.core.journey import Journey, JourneyOutcome, Passage, Prospects
-from canalsat.dynamics.core.journey_sets import JourneySets, Pausing, counted
-from canalsat.dynamics.core.system import System
 from canalsat.dynamics.core.trap_spaces import enclosing_lanes, span
 from canalsat.engines import progress
-from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.bdd import Bdd
 from canalsat.engines.effort import checkpoint
 from canalsat.engines.lanes import lanes_on
 from canalsat.network.errors import InternalError
 
-_LANES, _WALKS_COMPARED = 2048, 4
+_LANES, _WALKS_COMPARED, _NEWS_SECONDS = 2048, 4, 0.5
 _ONES = (1 << _LANES) - 1
-
-
-class AsynchronousTransitions:
-    """The `Transitions` of one node at a time.
-
-    A search begins in a network without the nodes that its sets do not read, whose every step is a
-    path of the whole one. That loses transients, so the nodes are then put back one by one.
-    """
-
-    def __init__(self, system: System) -> None:
-        self.manager, self._nodes = Manager(system.order), system.nodes
-        self.rules = self.manager.build_all(system.rules)
-
-    def _retracing(self, ends: Bdd, through: Bdd) -> Retracing:
-        read = {*self.manager.support(ends), *self.manager.support(through)}
-        elimination = Elimination(self.manager, self.rules, read)
-        returns = (Return(*each) for each in reversed(elimination.undone.items()))
-        return Retracing(self.manager, [Return(None, elimination.rules), *returns], through)
-
-    def reaching(self, ends: Bdd, through: Bdd) -> Iterator[Bdd]:
-        return (states for *_, states in self._retracing(ends, through).layers(ends))
-
-    def route(self, origin: Bdd, ends: Bdd, through: Bdd) -> tuple[dict[str, int], list[str]]:
-        """A state of `origin` and its path to `ends`. There must be one."""
-        found = self._retracing(ends, through).route(origin, ends, self._nodes, exists=True)
-        assert found
-        state, path = found
-        return state, path
 
 
 def outcome(journey: Journey) -> JourneyOutcome:
@@ -101,39 +70,52 @@ def searched(journey: Journey) -> JourneyOutcome:
 
 def _forwards(journey: Journey) -> Pausing[JourneyOutcome | None]:
     """All that the start can reach. If that makes the journey, another way is to find the path."""
-    moves = AsynchronousTransitions(journey.system)
-    sets, closed = JourneySets(journey, moves), list[Bdd]()
+    sets, closed = JourneySets(journey), list[Bdd]()
     states = sets.origin
     for target in sets.targets:
-        graph = Graph(moves.manager, moves.rules, ~target & ~sets.avoid)
+        graph = Graph(sets.manager, sets.moves.rules, ~target & ~sets.avoid)
         for _, states in graph.forward(states):  # noqa: B020
             if len(closed) == len(sets.targets) - 1 and not states <= ~target:
                 return None
             yield
         closed.append(states)
         states &= target
-    return sets.barrier(closed) if states == moves.manager.false else None
+    return sets.barrier(closed) if states == sets.manager.false else None
 
 
 def _backwards(journey: Journey) -> Pausing[JourneyOutcome | None]:
-    moves = AsynchronousTransitions(journey.system)
-    sets, manager = JourneySets(journey, moves), moves.manager
-    can = yield from sets.can(enough=lambda able: not able <= ~sets.origin)
-    if can[0] <= ~sets.origin:
-        return sets.barrier([~states for states in can])
+    sets = JourneySets(journey)
+    for _ in sets.search():
+        if not sets.can[0] <= ~sets.origin:
+            break
+        yield
+    else:
+        return sets.barrier([~states for states in sets.can[:-1]])
     first, path, origin = dict[str, int](), [], sets.origin
-    for target, onward in zip(sets.targets, [*can[1:], manager.true], strict=True):
-        state, leg = moves.route(origin, target & onward, ~sets.avoid)
-        first, origin = first or state, manager.cube(after(state, leg))
+    for target, onward in zip(sets.targets, sets.can[1:], strict=True):
+        state, leg = sets.moves.route(origin, target & onward, ~sets.avoid)
+        first, origin = first or state, sets.manager.cube(after(state, leg))
         path += leg
     return shortened(journey, first, path)
 
 
 def prospects(journey: Journey) -> Iterator[Prospects]:
+    """First how many can, then how many are sure to."""
     reduced = journey.reduced
     if _can_miss(reduced):
         yield Prospects(always=False)
-    yield from counted(journey, AsynchronousTransitions(reduced.system))
+    sets, due = JourneySets(reduced), time.monotonic() + _NEWS_SECONDS
+
+    def count(states: Bdd) -> int:
+        completions = sets.manager.restrict(states, reduced.start)
+        return journey.system.count(sets.manager, completions, journey.start)
+
+    for _ in sets.search():
+        if time.monotonic() > due:
+            yield Prospects(can_at_least=count(sets.can[0]))
+            due = time.monotonic() + _NEWS_SECONDS
+    yield Prospects(can=count(sets.can[0]))
+    yield Prospects(sure=count(sets.sure()))
 
 
 def _can_miss(journey: Journey) -> bool:

@@ -3,7 +3,7 @@
 Random walks refute most false claims. The attractors are found once, for all that remain.
 """
 
-from functools import cached_property
+from functools import cache
 
 from canalsat.dynamics.asynchronous.landmarks import Landmarks
 from canalsat.dynamics.asynchronous.routes import route
@@ -21,30 +21,21 @@ _STEPS_PER_NODE = 4
 
 
 def showings(system: System, start: Pattern, markers: Markers) -> dict[str, Showing]:
-    within_reach = _WithinReach(system, start)
-    return {marker: showing_of(codes, within_reach.all_meet) for marker, codes in markers.items()}
+    walker, seen = Walker(system.rules), set()
+    for _ in range(tuning.WALKS_BEFORE_ATTRACTORS):
+        if system.valid(state := walker.completion(start)):
+            seen.add(walker.walk(walker.pack(state), _STEPS_PER_NODE * len(system))[-1])
+    reached = [system.enclosing(walker.unpack(end)) for end in seen]
+    find_landmarks = cache(lambda: Landmarks(system, system.enclosing(start)))
 
-
-class _WithinReach:
-    def __init__(self, system: System, start: Pattern) -> None:
-        self._system, self._start = system, start
-        walker, seen = Walker(system.rules), set()
-        for _ in range(tuning.WALKS_BEFORE_ATTRACTORS):
-            if system.valid(state := walker.completion(start)):
-                seen.add(walker.walk(walker.pack(state), _STEPS_PER_NODE * len(system))[-1])
-        self._traps = [system.enclosing(walker.unpack(end)) for end in seen]
-        """Trap spaces that the start is known to reach."""
-
-    @cached_property
-    def _landmarks(self) -> Landmarks:
-        return Landmarks(self._system, self._system.enclosing(self._start))
-
-    def all_meet(self, goal: Goal) -> bool:
+    def all_meet(goal: Goal) -> bool:
         conditions = list(map(automaton, goal.conditions))
-        if any(surely_missed(conditions, trap) for trap in self._traps):
+        if any(surely_missed(conditions, trap) for trap in reached):
             return False
-        landmarks = self._landmarks
+        landmarks = find_landmarks()
         failing = landmarks.others(landmarks.meeting(goal))
-        if not self._start:
+        if not start:
             return failing == landmarks.manager.false
-        return route(landmarks, self._start, failing) is None
+        return route(landmarks, start, failing) is None
+
+    return {marker: showing_of(codes, all_meet) for marker, codes in markers.items()}

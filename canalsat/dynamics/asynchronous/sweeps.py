@@ -8,9 +8,9 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from operator import and_
 
+from canalsat.dynamics.asynchronous.journey_sets import Pausing
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.journey import Journey, Milestones, Passage
-from canalsat.dynamics.core.journey_sets import Pausing
 from canalsat.engines.cnf import FALSE, TRUE, Formula, Literal
 from canalsat.engines.diagram import Diagram
 from canalsat.engines.lanes import Rows, choose
@@ -18,20 +18,6 @@ from canalsat.network.errors import InternalError
 from canalsat.network.model import Pattern
 
 _CONFLICTS_PER_TURN = 500
-
-
-def sweep_order(journey: Journey) -> list[str]:
-    """The nodes that can influence the watched ones, each after its inputs where loops allow."""
-    rules, order, seen = journey.system.rules, [], set[str]()
-    pending = [(node, False) for node in journey.watched]
-    while pending:
-        node, expanded = pending.pop()
-        if expanded:
-            order.append(node)
-        elif node not in seen:
-            seen.add(node)
-            pending += [(node, True), *((name, False) for name in rules[node].inputs)]
-    return order
 
 
 class RandomSweeps:
@@ -76,7 +62,7 @@ class RandomSweeps:
     def sweeps(self, most: int) -> Iterator[None]:
         """Pauses before each sweep, and ends early if no lane has anything left to do."""
         rules, rows, watched = self._journey.system.rules, self.rows, set(self._journey.watched)
-        order, hesitant = sweep_order(self._journey), self._coins()
+        order, hesitant = self._journey.system.after_inputs(self._journey.watched), self._coins()
         for sweep in range(most):
             yield
             if sweep % tuning.SWEEPS_PER_PACE == 0:
@@ -104,11 +90,11 @@ class RandomSweeps:
 
 def by_sat(journey: Journey) -> Pausing[Passage | None]:
     """Ever more sweeps, until one set of them makes the journey. None proves nothing."""
-    formula, system, order = Formula(), journey.system, sweep_order(journey)
+    formula, system = Formula(), journey.system
     given = {node: TRUE if state else FALSE for node, state in journey.start.items()}
     first = {node: given.get(node) or formula.fresh() for node in system.nodes}
     formula.require([formula.expression(system.valid, map(first.__getitem__, system.valid.inputs))])
-    now, watched = dict(first), set(journey.watched)
+    now, watched, order = dict(first), set(journey.watched), system.after_inputs(journey.watched)
     moves: list[tuple[str, Literal, Literal]] = []
     milestones = Milestones(
         [FALSE] * len(journey.targets), TRUE, lambda a, b: formula.all((a, b)), int.__neg__

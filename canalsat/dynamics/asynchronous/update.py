@@ -27,7 +27,6 @@ UPDATE = Update(
     showings=showings,
     journey_outcome=reach.outcome,
     prospects=[reach.prospects],
-    transitions=reach.AsynchronousTransitions,
     block_tester=BlockTester,
     stepper=stepper,
     steps_per_node=20,

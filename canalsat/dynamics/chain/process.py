@@ -8,7 +8,7 @@ from canalsat.dynamics.core.results import Markers, Partition
 from canalsat.dynamics.core.system import System
 from canalsat.network.kinetics import Draw, Kinetics, Rate, Rates
 from canalsat.network.model import Network, Pattern
-from canalsat.network.simulator import upstream
+from canalsat.network.simulator import closure
 
 Shown: TypeAlias = tuple[int | None, ...]
 """The level of each marker, in their order. None is one that oscillates."""
@@ -57,17 +57,18 @@ class Process:
             for bit in coding.bits(node)
         }
         reads = {
-            bit: _Reads((*updates[bit].inputs, *up.inputs, *down.inputs, *coding.siblings(bit)))
+            bit: (*updates[bit].inputs, *up.inputs, *down.inputs, *coding.siblings(bit))
             for bit, (up, down) in rates.items()
         }
-        kept = upstream(reads, coding.all_bits(markers))
+        bearing = closure(coding.all_bits(markers), reads.__getitem__)
+        kept = {bit: updates[bit] for bit in rates if bit in bearing}
         nodes = coding.nodes_of(kept)
         draws = [_marginal(draw, kept, network) for draw in kinetics.start]
         drawn = {bit for draw in draws for bit in draw[0][1]}
         for codes in (coding.choices(node) for node in nodes if coding.bits(node)[0] not in drawn):
             draws.append(tuple((1 / len(codes), code) for code in codes))
         return Process(
-            System({bit: updates[bit] for bit in kept}, None, coding.valid(nodes), coding),
+            System(kept, None, coding.valid(nodes), coding),
             {bit: rates[bit] for bit in kept},
             tuple(draw for draw in draws if draw[0][1]),
             {node: coding.choices(node) for node in markers},
@@ -78,10 +79,6 @@ class Process:
     def marker_nodes(self) -> list[str]:
         """The system's nodes that code the markers. A marker's level is how many of its are on."""
         return [node for codes in self.markers.values() for node in codes[0]]
-
-
-class _Reads(NamedTuple):
-    inputs: tuple[str, ...]
 
 
 def _coded(rate: Rate, network: Network) -> Rate:

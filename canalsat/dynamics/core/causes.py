@@ -120,6 +120,9 @@ class Causes:
         """The nodes whose rules name any of these."""
         return reduce(or_, (self._readers[number] for number in lanes_on(nodes)), 0)
 
+    def names(self, nodes: int) -> frozenset[str]:
+        return frozenset(self.nodes[number] for number in lanes_on(nodes))
+
     def states(self, names: Iterable[str], state: State, known: int) -> dict[str, int]:
         """The states of those of some nodes that are `known`."""
         bits = ((name, self._bit[name]) for name in names)

@@ -93,12 +93,8 @@ class Journey:
         system, coding = self.system, self.system.coding
         known = {n: s for n, s in self.trap.items() if self.trap.keys() >= {*coding.siblings(n)}}
         *targets, avoid = tests = [test.restrict(known) for test in self.tests]
-        pending, rules = [name for test in tests for name in test.inputs], dict[str, Diagram]()
-        while pending:
-            if (node := pending.pop()) not in rules:
-                rules[node] = system.rules[node].restrict(known)
-                pending += (*rules[node].inputs, *coding.siblings(node))
-        rules = {node: rules[node] for node in system.nodes if node in rules}
+        read = (name for test in tests for name in test.inputs)
+        rules = system.bearing_on(read, lambda node: system.rules[node].restrict(known))
         return Journey(
             System(None, rules, coding.valid(coding.nodes_of(rules)), coding),
             tuple(target.expression() for target in targets),

@@ -97,23 +97,17 @@ class Obstacles:
             pending += lanes_on(reads & ~moving)
             moving |= reads
         found = self._trace(holds, (), [self._simulator.pack(trap)], self._mask(trap), (), still)
-        either = self._names(moving)
+        either = self._causes.names(moving)
         return Obstacle(found.rests_on, found.off | either, found.on | either)
-
-    def _names(self, mask: int) -> frozenset[str]:
-        return frozenset(self._nodes[number] for number in lanes_on(mask))
-
-    def _value(self, number: int, state: State, known: int) -> int | None:
-        function = self._causes.functions[number]
-        return function.value(self._causes.states(function.inputs, state, known))
 
     def _violation(self, cycle: Sequence[State], known: int) -> list[tuple[int, int]]:
         """A condition of the goal, with each of the steps at which it has to be false."""
         always, *sometimes = range(len(self._nodes), len(self._causes.functions))
+        value = self._causes.value
         for step, state in enumerate(cycle):
-            if self._value(always, state, known) == 0:
+            if value(always, state, known) == 0:
                 return [(always, step)]
-        never = next(n for n in sometimes if all(self._value(n, s, known) == 0 for s in cycle))
+        never = next(n for n in sometimes if all(value(n, s, known) == 0 for s in cycle))
         return [(never, step) for step in range(len(cycle))]
 
     def _trace(
@@ -137,6 +131,6 @@ class Obstacles:
         rests_on = (trace.on | trace.off) & trace.held
         for number in () if self._start else lanes_on(rests_on):
             steps = zip(cycle, needed, strict=True)
-            if all(self._value(number, *each) == holds[self._nodes[number]] for each in steps):
+            if all(self._causes.value(number, *at) == holds[self._nodes[number]] for at in steps):
                 rests_on ^= 1 << number
-        return Obstacle(*map(self._names, (rests_on, trace.off, trace.on)))
+        return Obstacle(*map(self._causes.names, (rests_on, trace.off, trace.on)))

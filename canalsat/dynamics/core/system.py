@@ -1,7 +1,7 @@
 """A network made ready for the engines: the one object that every algorithm takes."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, cached_property
 from itertools import product
 from typing import TypeAlias
 
@@ -14,7 +14,7 @@ from canalsat.network.levels.coding import Coding
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import compatible
 from canalsat.network.roles import stays
-from canalsat.network.simulator import Simulator, upstream
+from canalsat.network.simulator import R, Simulator, closure, upstream
 
 Rules: TypeAlias = Mapping[str, Diagram]
 _EVERY_STATE, _NO_LEVELS = Expression.constant(1), Coding()
@@ -84,20 +84,16 @@ class System:
     @cached_property
     def order(self) -> list[str]:
         """The nodes in depth-first order along their inputs: a fair first order for a BDD."""
-        order: dict[str, None] = {}
-        pending = list(reversed(self.nodes))
-        while pending:
-            node = pending.pop()
-            if node not in order:
-                order[node] = None
-                pending += reversed(self.rules[node].inputs)
-        return list(order)
+        return list(closure(self.nodes[::-1], lambda node: self.rules[node].inputs[::-1]))
 
     @cached_property
     def inputs_first(self) -> list[str]:
-        """The nodes, each after those that it reads, except where a feedback loop closes."""
+        return self.after_inputs(self.nodes)
+
+    def after_inputs(self, nodes: Iterable[str]) -> list[str]:
+        """These nodes and all upstream, each after those that it reads unless a loop closes."""
         done: dict[str, None] = {}
-        entered, pending = set[str](), list(self.nodes)
+        entered, pending = set[str](), list(nodes)
         while pending:
             if (node := pending[-1]) in entered:
                 done[pending.pop()] = None
@@ -117,6 +113,12 @@ class System:
     def influencing(self, nodes: Iterable[str]) -> "System":
         """These nodes, those that code levels, and all that can truly influence them."""
         return System(None, upstream(self.rules, (*nodes, *self.valid.inputs)), self.valid)
+
+    def bearing_on(self, nodes: Iterable[str], rule: Callable[[str], R]) -> dict[str, R]:
+        """The `rule` of each node that can influence these, with every bit of a node or none."""
+        rule = cache(rule)
+        kept = closure(nodes, lambda node: (*rule(node).inputs, *self.coding.siblings(node)))
+        return {node: rule(node) for node in self.nodes if node in kept}
 
     def inside(self, known: Pattern) -> "System":
         """The other nodes, once these states are fixed for good."""

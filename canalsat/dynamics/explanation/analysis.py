@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 from canalsat.dynamics.core.causes import ALL_NODES, Causes, PartialRun, fewest
@@ -19,6 +19,7 @@ from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
 from canalsat.network.roles import is_input
+from canalsat.network.simulator import closure
 from canalsat.threshold.map import Dcm
 
 _LONGEST_CHAIN = 1000
@@ -255,12 +256,8 @@ class _Explainer:
             return rest
 
         undecided = tuple(dict.fromkeys(n for each in self.conditions for n in open_inputs(each)))
-        reads: dict[str, tuple[str, ...]] = {}
-        pending = list(undecided)
-        while pending:
-            if (node := pending.pop()) not in reads:
-                reads[node] = open_inputs(self.system.rule(node))
-                pending += reads[node]
+        read = cache(lambda node: open_inputs(self.system.rule(node)))
+        reads = {node: read(node) for node in closure(undecided, read)}
         looped = (node for loop in feedback_loops(self.query.network, reads) for node in loop)
         inputs = self.system.coding.nodes_of(n for n in self._inputs if n in reads)
         cases = tuple(dict.fromkeys((*inputs, *looped)))

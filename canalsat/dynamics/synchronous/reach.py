@@ -19,12 +19,9 @@ from canalsat.dynamics.core.journey import (
     Prospects,
 )
 from canalsat.dynamics.core.obstacles import Tester
-from canalsat.dynamics.core.system import System
 from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
-from canalsat.dynamics.synchronous.counting.preimages import preimage
 from canalsat.dynamics.synchronous.hold_tester import SynchronousTester
 from canalsat.dynamics.synchronous.prover import Prover
-from canalsat.engines.bdd import Bdd, Manager
 from canalsat.engines.lanes import lanes_on
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Builder, Expression
@@ -32,17 +29,6 @@ from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
 
 _LANES = 2048
-
-
-class SynchronousTransitions:
-    """The `Transitions` of all nodes at once."""
-
-    def __init__(self, system: System) -> None:
-        self.manager, self._rules = Manager(system.order), system.rules
-
-    def reaching(self, ends: Bdd, through: Bdd) -> Iterator[Bdd]:
-        while not (before := through & preimage(self.manager, self._rules, ends)) <= ends:
-            yield (ends := ends | before)
 
 
 def as_convergence(journey: Journey, made: bool) -> Question:

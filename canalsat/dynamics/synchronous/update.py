@@ -38,7 +38,6 @@ UPDATE = Update(
     showings=showings,
     journey_outcome=reach.outcome,
     prospects=[reach.prospects, reach.whether_always],
-    transitions=reach.SynchronousTransitions,
     block_tester=reach.block_tester,
     stepper=runs.stepper,
     endings=runs.cycles,

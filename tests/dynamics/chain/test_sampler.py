@@ -14,7 +14,8 @@ from hypothesis import given, settings, strategies as st
 import canalsat
 from canalsat.dynamics.chain.process import Phase, Process
 from canalsat.dynamics.chain.sampler.lottery import Lottery, biased_coins
-from canalsat.dynamics.chain.sampler.sampling import sample
+from canalsat.dynamics.chain.sampler.sample import batches
+from canalsat.dynamics.chain.sampler.sampling import samples
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.statistics import exact_interval
 from canalsat.dynamics.update import update_named
@@ -24,6 +25,11 @@ from canalsat.network.chances import kinetics_in_force
 RUNS, LANES, RISK = 6000, 2**17, 1e-7
 FEWER = settings(max_examples=settings().max_examples // 2)
 PARTITIONS = update_named("asynchronous").partitions[0]
+
+
+def sample(process, runs, seed=0, times=None, partitions=None):
+    *_, last = samples(process, batches(runs), seed, times, partitions)
+    return last
 
 
 @st.composite

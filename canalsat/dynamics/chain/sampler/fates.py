@@ -120,16 +120,14 @@ class Fates:
 
     def _rest(self, known: Mapping[str, int]) -> System:
         """What can still move the markers. A node keeps all the bits of its levels."""
-        coding, rules = self._process.system.coding, {}
-        pending = [node for node in self._process.marker_nodes if node not in known]
-        while pending:
-            if (node := pending.pop()) not in rules:
-                rule = self._system.rules[node]
-                rules[node] = (
-                    Diagram((), (), known[node]) if node in known else rule.restrict(known)
-                )
-                pending += (*rules[node].inputs, *coding.siblings(node))
-        rules = {node: rules[node] for node in self._system.nodes if node in rules}
+        system, coding = self._process.system, self._process.system.coding
+
+        def rule(node: str) -> Diagram:
+            if node in known:
+                return Diagram((), (), known[node])
+            return self._system.rules[node].restrict(known)
+
+        rules = system.bearing_on((n for n in self._process.marker_nodes if n not in known), rule)
         return System(None, rules, coding.valid(coding.nodes_of(rules)), coding)
 
     def is_minimal(self, trap: Trap) -> bool:

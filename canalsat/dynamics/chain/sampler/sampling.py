@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
@@ -15,7 +15,7 @@ from canalsat.dynamics.chain.process import Partitions, Process, Shown
 from canalsat.dynamics.chain.sampler.clock import Course, follow, time_averages
 from canalsat.dynamics.chain.sampler.fates import Fates, Trap, tally
 from canalsat.dynamics.chain.sampler.runs import Changes, Runs
-from canalsat.dynamics.chain.sampler.sample import Batch, Sample, batches
+from canalsat.dynamics.chain.sampler.sample import Batch, Sample
 from canalsat.dynamics.core import tuning
 from canalsat.engines.effort import TooHardError, effort_limit
 
@@ -48,17 +48,6 @@ def samples(
             yield from sampler.prove(partitions, spent * tuning.PROVING_SHARE_OF_SAMPLING)
     if partitions:
         yield from sampler.prove(partitions, proving_seconds)
-
-
-def sample(
-    process: Process,
-    runs: int,
-    seed: int = 0,
-    times: Sequence[float] | None = None,
-    partitions: Partitions | None = None,
-) -> Sample:
-    """The last of the `samples` of so many runs, in this process."""
-    return deque(samples(process, batches(runs), seed, times, partitions), maxlen=1)[0]
 
 
 class _Sampler:
