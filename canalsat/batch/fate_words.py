@@ -12,7 +12,7 @@ from canalsat.engines.budget import Budget
 from canalsat.engines.options import limits
 from canalsat.network.edits import apply_holds
 from canalsat.network.model import Network, StoredClaim
-from canalsat.network.numbers import READABLE, digits
+from canalsat.network.numbers import whole
 from canalsat.network.patterns import format_pattern, parse_pattern
 from canalsat.network.result import DEFAULT_UPDATE
 from canalsat.network.roles import read_outs
@@ -189,10 +189,10 @@ def refutation(claim: StoredClaim, claimed: Fields, found: Fields, instead: str 
         journey += f" without passing through {claim.avoid}" * bool(claim.avoid)
         sentences.append(f"{who} {state} to have a path to {journey}, but {instead or but}")
     if "basin" in wrong or not sentences:
-        size = found.get("basin") and _whole(found["basin"])
+        size = found.get("basin") and whole(int(Decimal(found["basin"])))
         but = f"it has {size}" if size else "that is outside the proved bounds"
         among = f" among those that fit {claim.from_}" * bool(claim.from_)
-        states = f"{_whole(claimed['basin'])} state{'s' * (claim.basin != 1)}"
+        states = f"{whole(int(Decimal(claimed['basin'])))} state{'s' * (claim.basin != 1)}"
         sentences.append(f"the basin of {goal} to have {states}{among}, but {but}")
     setting = [f"with {claim.hold} held"] * bool(claim.hold)
     setting += [f"under {claim.update} update"] * (claim.update not in (None, DEFAULT_UPDATE))
@@ -201,9 +201,3 @@ def refutation(claim: StoredClaim, claimed: Fields, found: Fields, instead: str 
 
 def _steps(number: int) -> str:
     return f"{number:,} step{'s' * (number != 1)}"
-
-
-def _whole(decimal: str) -> str:
-    """Every digit, since the last may be all that differs."""
-    number = int(Decimal(decimal))
-    return f"{number:,}" if number < READABLE else digits(number)

@@ -20,9 +20,7 @@ class _Assuming(Formula):
         if self.conflicts <= 0:
             raise TooHardError
         before = self._solver.accum_stats()["conflicts"]
-        self._solver.conf_budget(self.conflicts)
-        satisfiable: bool | None = self._solver.solve_limited([*self.standing, *assumptions])
-        self._model = None
+        satisfiable = self.solve_within([*self.standing, *assumptions], self.conflicts)
         self.conflicts -= 1 + self._solver.accum_stats()["conflicts"] - before
         if satisfiable is None:
             raise TooHardError

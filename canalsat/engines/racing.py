@@ -20,7 +20,7 @@ _NICENESS = 10
 
 
 @dataclass(frozen=True)
-class _Shortenable(Budget):
+class Shortenable(Budget):
     ends: list[float] = field(default_factory=list)
 
     @property
@@ -38,7 +38,7 @@ class Race(Generic[T]):
     def __init__(
         self, jobs: Sequence[Job[T]], budget: Budget, later: Sequence[Job[T]] = ()
     ) -> None:
-        self._budget = _Shortenable(budget.deadline, budget.memory)
+        self._budget = Shortenable(budget.deadline, budget.memory)
         self._results = stream(jobs, self._budget, later)
         self.stopped: Resource | None = None
 

@@ -26,7 +26,7 @@ from canalsat.formats.pattern_mutants import mutant_lines, writable
 from canalsat.formats.pattern_priorities import class_lines
 from canalsat.formats.writers import aeon, bnet, cnet, common, maboss, sbml
 from canalsat.network.edits import RuleLike, apply_holds, split_mutants, with_rules
-from canalsat.network.errors import InputError
+from canalsat.network.errors import InputError, prefixed
 from canalsat.network.kinetics import Kinetics
 from canalsat.network.model import Network, StoredClaim
 from canalsat.network.overwriting import allow_update, note_outputs, one_command, refuse_input
@@ -129,11 +129,9 @@ def write_model(
     wanted = replace(wanted, table=None if mapping or bits else table)
     settings = maboss.write_config(wanted) if kind == "maboss" else ""
     cfg = _config_file(path) if settings else None
-    try:
+    with prefixed(f"{path}: not written, since "):
         text = write(wanted)
         written = read_model(text, "the result", kind, [Source(str(cfg), settings)])
-    except InputError as error:
-        raise InputError(f"{path}: not written, since {error}") from None
     if cfg:
         settings = _signature(path, settings, "//") + settings
         patterns = {**written.patterns, **wanted.patterns}

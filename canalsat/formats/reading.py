@@ -10,7 +10,7 @@ from canalsat.formats.levels import too_many_levels
 from canalsat.formats.limits import MAX_NAME, MAX_NODES, TOO_LONG, too_many_nodes
 from canalsat.formats.misreads import MULTI_VALUED, as_a_date, marked_twins, slips
 from canalsat.formats.tables import same_function
-from canalsat.network.errors import InputError
+from canalsat.network.errors import InputError, prefixed
 from canalsat.network.expression import Builder, Expression
 from canalsat.network.model import NamedPattern, Network
 from canalsat.network.syntax import KEYWORDS, QUOTED, ExpressionError, Parser, quote, unquote
@@ -194,10 +194,8 @@ class Draft:
                 "is complete."
             )
         self._add_idle_regulators()
-        try:
+        with prefixed(f"{self.source.name}: "):
             network = Network.of(self.rules, self.declared, self.levels)
-        except InputError as error:
-            raise InputError(f"{self.source.name}: {error}") from None
         if len(network.nodes) > MAX_NODES:
             raise too_many_nodes(self.source.name)
         undeclared = network.nodes[len(self.declared) :]

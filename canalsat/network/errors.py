@@ -54,6 +54,15 @@ class InputError(ValueError):
         return worded(super().__str__())
 
 
+@contextmanager
+def prefixed(lead: str, kind: type[InputError] = InputError) -> Iterator[None]:
+    """Begin the message of any `InputError` with where or why it arose."""
+    try:
+        yield
+    except InputError as error:
+        raise kind(f"{lead}{error}") from None
+
+
 class OutOfBudgetError(RuntimeError):
     """Time or memory ran out before there was any partial result to return."""
 

@@ -15,3 +15,8 @@ def readable(count: int, rounding: str = ROUND_HALF_EVEN) -> str:
     if count < READABLE:
         return f"{count:,}"
     return f"{Context(2, rounding, Emax=MAX_EMAX).create_decimal(count):.1e}".replace("+", "")
+
+
+def whole(count: int) -> str:
+    """Every digit, for where the last may be all that matters."""
+    return f"{count:,}" if count < READABLE else digits(count)

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Final, Literal, NamedTuple, Protocol, TypeAlias, cast
 
-from canalsat.network.errors import InputError, suggest
+from canalsat.network.errors import InputError, prefixed, suggest
 from canalsat.network.levels.coding import Range, State, between
 from canalsat.network.levels.notation import AMOUNT, SIGN, state_of
 from canalsat.network.model import Network, Pattern
@@ -117,26 +117,22 @@ class _Scanner:
         self.chance = _CHANCE_IN_CELL if is_file else _EQUALS_CHANCE
 
     def _named(self, name: str, text: str, end: int, quoted: bool) -> Iterator[tuple[Item, int]]:
-        state: Given
-        star = name == "*" and not (quoted and name in self.network)
-        has_levels = not star and self.network.levels and name in self.network
-        if (star or name in self.network) and (match := self.chance.match(text, end)):
-            try:
-                state = _chance(name, match[1])
-            except InputError as error:
-                raise InputError(self._locate(end - len(name), str(error))) from None
-            yield Item(None if star else name, state), match.end()
-        elif has_levels and (match := self.levels.match(text, end)):
-            try:
-                state = state_of(name, self.network.coding.top(name), *match.groups())
-            except InputError as error:
-                raise InputError(self._locate(end - len(name), str(error))) from None
-            yield Item(name, state), match.end()
-        elif (star or name in self.network) and (match := self.equals.match(text, end)):
-            state = _on_or_off(self.network, name, match["state"])
-            yield Item(None if star else name, state), match.end()
-        elif name in self.network.patterns and _ENDS.match(text, end):
-            yield Item(name, None), end
+        network = self.network
+        star = name == "*" and not (quoted and name in network)
+        node, has_state = None if star else name, star or name in network
+        has_levels = not star and network.levels and name in network
+        try:
+            if has_state and (match := self.chance.match(text, end)):
+                yield Item(node, _chance(name, match[1])), match.end()
+            elif has_levels and (match := self.levels.match(text, end)):
+                state = state_of(name, network.coding.top(name), *match.groups())
+                yield Item(node, state), match.end()
+            elif has_state and (match := self.equals.match(text, end)):
+                yield Item(node, _on_or_off(network, name, match["state"])), match.end()
+            elif name in network.patterns and _ENDS.match(text, end):
+                yield Item(name, None), end
+        except InputError as error:
+            raise InputError(self._locate(end - len(name), str(error))) from None
 
     def _steps(self, start: int) -> list[tuple[Item | None, int]]:
         """Each item that can begin at `start`, or None for a gap, with where it ends."""
@@ -268,7 +264,7 @@ def _item(network: Network, name: str, value: object, where: str) -> Item:
         raise PatternError(f"{where}: {_no_node(network, str(name))}")
     is_range = network.levels and isinstance(value, tuple | list) and len(value) == 2
     text = _plain("..".join(map(str, cast(Range, value))) if is_range else str(value))
-    try:
+    with prefixed(f"{where}: "):
         if isinstance(value, float) and 0 < value < 1:
             return Item(name if name in network else None, ChanceOn(value))
         if text.endswith("%") and re.fullmatch(_CHANCE, text):
@@ -276,8 +272,6 @@ def _item(network: Network, name: str, value: object, where: str) -> Item:
         if name in network.levels and (amount := _AMOUNT.fullmatch(text)):
             levels = amount["sign"] or "=", amount["low"], amount["high"]
             return Item(name, state_of(name, network.levels[name], *levels))
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
     if text not in (*STATES, OPEN):
         raise PatternError(f"{where}: {_bad_state(network, name, value)}")
     return Item(name if name in network else None, _on_or_off(network, name, text))
@@ -313,12 +307,9 @@ def pattern_items(network: Network, pattern: OnePattern, where: str, folder: Pat
         if not text.startswith("@"):
             raise
     name = text[1:].strip()
-    try:
-        return _file_items(
-            network, folder / (Path(name).expanduser() if name[:2] == "~/" else name)
-        )
-    except InputError as error:
-        raise PatternError(f"{where}: {error}") from None
+    path = Path(name).expanduser() if name[:2] == "~/" else name
+    with prefixed(f"{where}: ", PatternError):
+        return _file_items(network, folder / path)
 
 
 def listed_nodes(network: Network, text: str, where: str) -> list[str]:

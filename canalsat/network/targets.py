@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Protocol, TypeAlias, cast
 
-from canalsat.network.errors import InputError, warn
+from canalsat.network.errors import InputError, prefixed, warn
 from canalsat.network.expression import Expression, conjunction
 from canalsat.network.goal import Goal
 from canalsat.network.levels.coding import Coding
@@ -190,10 +190,8 @@ def parse_formula(network: Network, text: str, where: str) -> Expression:
     """
     if not (network := network.shown).levels:
         return _formula(network, text, where)
-    try:
+    with prefixed(f"{where}: "):
         text = with_thresholds(text, network.nodes, network.coding)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
     names = Network((*network.nodes, *network.coding.thresholds), {}, name=network.name)
     return at_least_one(_formula(names, text, where), network.coding)
 

@@ -8,12 +8,13 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from canalsat.engines import progress
 from canalsat.engines.budget import Budget, stream
+from canalsat.engines.racing import Shortenable
 from canalsat.network.errors import OutOfBudgetError
 from canalsat.tasks.pool import Pool
 from canalsat.tasks.task import Task, TaskEnd, digest
@@ -64,8 +65,8 @@ class Series:
     def _supervise(self, items: Sequence[Any], budget: Budget) -> Iterator[tuple[TaskEnd, ...]]:
         ends: list[TaskEnd] = []
         while len(ends) < len(items) and budget.seconds_left:
-            turn, value, sent = _Turn(budget.deadline, budget.memory), None, time.monotonic()
-            turn.begin(self.seconds)
+            value, sent = None, time.monotonic()
+            turn = Shortenable(budget.deadline, budget.memory, [sent + self.seconds])
             try:
                 with closing(stream([partial(self._in_turn, items[len(ends) :])], turn)) as news:
                     for finished, latest in news:
@@ -74,7 +75,7 @@ class Series:
                             continue
                         ends.append(TaskEnd(value))
                         value = None
-                        turn.begin(self.seconds)
+                        turn.ends[0] = time.monotonic() + self.seconds
                         if time.monotonic() > sent + _SECONDS_BETWEEN_NEWS:
                             yield tuple(ends)
                             sent = time.monotonic()
@@ -94,17 +95,3 @@ class Series:
             for item in items:
                 yield from ((False, value) for value in self.work(item))
                 yield True, None
-
-
-@dataclass(frozen=True)
-class _Turn(Budget):
-    """A budget that also ends with the current piece's time."""
-
-    ends: list[float] = field(default_factory=list)
-
-    def begin(self, seconds: float) -> None:
-        self.ends[:] = [time.monotonic() + seconds]
-
-    @property
-    def seconds_left(self) -> float:
-        return max(0.0, min(super().seconds_left, self.ends[0] - time.monotonic()))

@@ -34,6 +34,17 @@ class Table:
         """From the cells under each header."""
         return cls(tuple(columns), list(zip(*columns.values(), strict=True)))
 
+    @classmethod
+    def of_values(cls, headers: Sequence[object], *rows: Sequence[object]) -> Self:
+        """From rows as a CSV file has them."""
+
+        def cell(value: object) -> str:
+            if isinstance(value, int | float):
+                return Number(str(value), value)
+            return "-" if value is None else str(value)
+
+        return cls([*map(str, headers)], [[*map(cell, row)] for row in rows])
+
     def is_numeric(self, column: int) -> bool:
         return all(_NUMBER.fullmatch(row[column]) for row in self.rows)
 

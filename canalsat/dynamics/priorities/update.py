@@ -7,7 +7,7 @@ from canalsat.dynamics.core.system import System
 from canalsat.dynamics.priorities import attractors, convergence, reach
 from canalsat.dynamics.priorities.moves import ClassList, RankedMoves, leaves_no_choice
 from canalsat.dynamics.update import Stepper, Update
-from canalsat.network.errors import InputError, suggest
+from canalsat.network.errors import InputError, prefixed, suggest
 from canalsat.network.model import Network
 from canalsat.network.roles import is_input
 from canalsat.network.text import brief
@@ -57,15 +57,13 @@ def _for_model(network: Network, name: str | None) -> Update:
     refusal = f"--update: the priority classes {brief(name)} cannot be applied"
     if sets[name].fault:
         raise InputError(f"{refusal}. {sets[name].fault}")
-    try:
+    with prefixed(f"{refusal}: "):
         # An input needs no class, unless --rule or a stored mutant gives it a rule.
         whole = {n for c in sets[name].classes for n in c.rises}
         whole &= {n for c in sets[name].classes for n in c.falls}
         altered = {node for mutant in model.mutants.values() for node in mutant.altered}
         others = (node for node in model.nodes if node not in whole)
         sets[name].check(node for node in others if node in altered or not is_input(model, node))
-    except InputError as error:
-        raise InputError(f"{refusal}: {error}") from None
     return _under(model.coded.priorities[name].classes, remark)
 
 

@@ -17,6 +17,7 @@ from canalsat.network.roles import is_input
 from canalsat.views.batch import limit_reached, resumption
 from canalsat.views.blocks import Json, Number, Page, Table, Verbatim
 from canalsat.views.dynamics.phenotypes import letter
+from canalsat.views.dynamics.probabilities import bounds_json
 from canalsat.views.holds import UNLESS_OVERRIDDEN, with_holds
 from canalsat.views.words import OSCILLATING, active, capital, plural, series
 
@@ -319,19 +320,11 @@ def table(result: Experiments) -> Table:
                 said if isinstance(said, int) else None,
                 None if said is None else said == "oscillates",
             )
-    return Table([*map(str, headers)], [[*map(_cell, row)] for row in rows])
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, int | float):
-        return Number(str(value), value)
-    return "-" if value is None else str(value)
+    return Table.of_values(headers, *rows)
 
 
 def _bounds(number: Expectation) -> Json:
-    return {
-        key: getattr(number, key) for key in ("exact", "lower", "upper", "estimate", "interval")
-    }
+    return {"exact": number.exact, **bounds_json(number)}
 
 
 def _condition_json(result: Experiments, response: Response) -> Json:

@@ -301,17 +301,10 @@ def to_rows(result: Probabilities) -> Iterator[Row]:
 
 
 def table(result: Probabilities) -> Table:
-    headers, *rows = to_rows(result)
-    return Table([*map(str, headers)], [[*map(_cell, row)] for row in rows])
+    return Table.of_values(*to_rows(result))
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, int | float):
-        return Number(str(value), value)
-    return "-" if value is None else str(value)
-
-
-def _json(found: Expectation) -> Json:
+def bounds_json(found: Expectation) -> Json:
     return {key: getattr(found, key) for key in ("lower", "upper", "estimate", "interval")}
 
 
@@ -329,11 +322,13 @@ def to_json(result: Probabilities) -> Json:
     return {
         "exact": result.exact,
         "markers": result.markers,
-        "phenotypes": [{"markers": each.markers, **_json(each)} for each in result.phenotypes],
+        "phenotypes": [
+            {"markers": each.markers, **bounds_json(each)} for each in result.phenotypes
+        ],
         "unaccounted": result.unaccounted,
         "means": {marker: mean.value for marker, mean in result.means.items()},
         "means_exact": all(mean.exact for mean in result.means.values()),
-        "mean_bounds": {marker: _json(mean) for marker, mean in result.means.items()},
+        "mean_bounds": {marker: bounds_json(mean) for marker, mean in result.means.items()},
         **(_by_time(result) if result.times else {}),
         "at": [{"time": time, "held": holds} for time, holds in result.phases],
         "runs": result.runs,

@@ -15,7 +15,7 @@ from canalsat.certificates.claims.verdict import Statement
 from canalsat.certificates.contents import claim_json
 from canalsat.certificates.folder import MODEL
 from canalsat.network.model import Network, Pattern
-from canalsat.network.numbers import READABLE, digits
+from canalsat.network.numbers import whole
 from canalsat.network.targets import Target
 from canalsat.views.blocks import Json, Page, Verbatim
 from canalsat.views.words import enputs, plural, within
@@ -72,7 +72,7 @@ def _(claim: Statement) -> tuple[str, dict[str, str]]:
 def _(claim: BasinClaim) -> tuple[str, dict[str, str]]:
     which = "states that fit the pattern" if claim.start else "states"
     verb = "converges" if claim.count == 1 else "converge"
-    words = f"exactly {_whole(claim.count)} of the {_whole(claim.space)} {which} {verb}"
+    words = f"exactly {whole(claim.count)} of the {whole(claim.space)} {which} {verb}"
     return f"{words} to the target{within(claim.within)}.", _question(claim)
 
 
@@ -88,7 +88,7 @@ def _(claim: AttractorsClaim) -> tuple[str, dict[str, str]]:
     )
     lines = {}
     for number, cycle in enumerate(claim.attractors, 1):
-        basin = "" if cycle.basin is None else f", basin {_whole(cycle.basin)}"
+        basin = "" if cycle.basin is None else f", basin {whole(cycle.basin)}"
         lines[str(number)] = f"period {cycle.period:,}{basin}: {_spell(cycle.state, claim.network)}"
     return words, lines
 
@@ -158,11 +158,6 @@ def _roles(claim: ReachClaim) -> dict[str, Target]:
         for number, target in enumerate(targets, 1):
             roles[f"{role} {number}" if len(targets) > 1 else role] = target
     return roles
-
-
-def _whole(count: int) -> str:
-    """Every digit, since it is the claim."""
-    return f"{count:,}" if count < READABLE else digits(count)
 
 
 def _question(claim: Statement | BasinClaim | InterventionsClaim | TimedClaim) -> dict[str, str]:
