@@ -28,7 +28,7 @@ from canalsat.engines.racing import Race
 from canalsat.micro.canalization import first_stop, survey
 from canalsat.micro.measures import Bounds
 from canalsat.network.edits import apply_holds
-from canalsat.network.errors import OutOfBudgetError, Resource
+from canalsat.network.errors import Resource, raise_if
 from canalsat.network.expression import Expression, conjunction
 from canalsat.network.model import Network, Pattern, StoredClaim
 from canalsat.network.numbers import digits
@@ -72,11 +72,6 @@ def decimal(count: int | None) -> str | None:
     return None if count is None else digits(count)
 
 
-def _raise_if(stopped: Resource | None) -> None:
-    if stopped:
-        raise OutOfBudgetError(stopped)
-
-
 def aims(network: Network) -> dict[str, Expression]:
     """The rule of each node or threshold. Rules that agree on all levels are one function."""
     coding, written = network.coding, network.by_threshold
@@ -107,7 +102,7 @@ def node_facts(network: Network, budget: Budget) -> Iterator[Section]:
             "k_s": _pair(rule.k_s),
         }
     yield found
-    _raise_if(first_stop(measured))
+    raise_if(first_stop(measured))
 
 
 def _pair(bounds: Bounds | None) -> list[str] | None:
@@ -139,7 +134,7 @@ def attractor_facts(network: Network, budget: Budget) -> Iterator[Section]:
         for attractor in measured.attractors:
             found[_key([*map(coding.encode, attractor.states)])]["basin"] = decimal(attractor.basin)
         yield found
-        _raise_if(measured.stopped)
+        raise_if(measured.stopped)
         return
     yield found
     boolean = [node for node in network.free if node not in coding.thresholds]
@@ -153,7 +148,7 @@ def attractor_facts(network: Network, budget: Budget) -> Iterator[Section]:
         found[key]["basin"] = decimal(size.size)
         stopped = stopped or size.stopped
         yield found
-    _raise_if(stopped)
+    raise_if(stopped)
 
 
 def _probed(network: Network) -> Iterator[tuple[str, Sequence[Pattern]]]:
@@ -266,4 +261,4 @@ def claim_facts(network: Network, claim: StoredClaim, budget: Budget) -> Iterato
         size = ask(basin)
         found["basin"], stopped = decimal(size.size), stopped or size.stopped
         yield judged(refuted=not size.lower <= claim.basin <= size.upper)
-    _raise_if(stopped)
+    raise_if(stopped)

@@ -10,7 +10,7 @@ from canalsat.engines.options import limits
 from canalsat.experiments.analysis import experiments
 from canalsat.experiments.table import Sheets
 from canalsat.formats.cells import sheets_in
-from canalsat.network.errors import InputError, InternalError, OutOfBudgetError
+from canalsat.network.errors import InputError, InternalError, raise_if
 from canalsat.network.model import Network
 
 
@@ -41,8 +41,7 @@ def observation_facts(
     yield found
     for response in result.faults:
         raise InternalError(f"{response.name}: {response.fault}")
-    if result.stopped:
-        raise OutOfBudgetError(result.stopped)
+    raise_if(result.stopped)
 
 
 def disagreements(model: str, record: Record, before: Record | None) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ from canalsat.dynamics.basin import basin
 from canalsat.dynamics.verify import verify
 from canalsat.engines.budget import Budget
 from canalsat.engines.options import limits
-from canalsat.network.errors import InternalError, OutOfBudgetError
+from canalsat.network.errors import InternalError, raise_if
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import format_pattern
@@ -95,8 +95,7 @@ def compare(graph: TransitionGraph, source: random.Random, budget: Budget) -> No
 
     def ask(analysis: Callable[..., R], *arguments: object, **options: object) -> R:
         result = analysis(network, *arguments, **options, update=ASYNCHRONOUS, **limits(budget))
-        if result.stopped:
-            raise OutOfBudgetError(result.stopped)
+        raise_if(result.stopped)
         return result
 
     listed = ask(attractors, basins=True, limit=len(graph.states))

@@ -12,14 +12,14 @@ from functools import reduce
 from itertools import product
 from math import prod
 from operator import or_
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from canalsat.dynamics.core.trajectories import CycleFinder
 from canalsat.engines import progress
-from canalsat.engines.columns import columns
+from canalsat.engines.columns import columns, row_of
 from canalsat.network.model import Pattern
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -145,21 +145,17 @@ def _trials(
     lanes, width = finder.system.lanes, (count + 7) // 8 * 8
     ones = (1 << width * len(levels)) - 1
     drawn = [rng.integers(0, 256, (len(lanes.nodes), width // 8), np.uint8) for rng in generators]
-    rows = [_row(np.unpackbits(row)) for row in np.hstack(drawn)]
+    rows = [row_of(np.unpackbits(row)) for row in np.hstack(drawn)]
     for states in (node for node in experiment.unknown if len(node[0]) > 1):
         chosen = np.concatenate([rng.integers(len(states), size=width) for rng in generators])
         for bit in states[0]:
-            rows[lanes.row[bit]] = _row(np.array([state[bit] for state in states])[chosen])
+            rows[lanes.row[bit]] = row_of(np.array([state[bit] for state in states])[chosen])
     lanes.put(rows, experiment.start, ones)
     for step in range(experiment.steps + 1):
         rows = lanes.put(lanes.step(rows, ones) if step else rows, experiment.intact, ones)
         draws = enumerate(zip(generators, levels, strict=True))
-        hit = sum(_row(rng.random(count) < noise) << i * width for i, (rng, noise) in draws)
+        hit = sum(row_of(rng.random(count) < noise) << i * width for i, (rng, noise) in draws)
         for node, state in experiment.broken.items():
             rows[lanes.row[node]] ^= hit * (state != experiment.intact[node])
     ends = columns(rows, width * len(levels))
     return (finder.numbers(ends[first : first + count]) for first in range(0, len(ends), width))
-
-
-def _row(bits: NDArray[Any]) -> int:
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")

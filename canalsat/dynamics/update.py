@@ -76,6 +76,7 @@ class Decider(Protocol):
 
     def details(self, converges: bool) -> Iterator[Details]:
         """Ever more about the question's own start, just after deciding it."""
+        return iter(())
 
 
 class Partitioner(Protocol):

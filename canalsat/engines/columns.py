@@ -28,6 +28,13 @@ def flags_of(row: int, count: int) -> "NDArray[np.bool_]":
     return np.unpackbits(packed, count=count, bitorder="little").view(bool)
 
 
+def row_of(flags: "NDArray[np.bool_ | np.uint8]") -> int:
+    """The other way round."""
+    import numpy as np
+
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
 def columns(rows: Sequence[int], count: int, chosen: int | None = None) -> list[bytes]:
     """The column of each of `count` lanes, or of just the `chosen` ones, in order."""
     table = table_of(rows, count)

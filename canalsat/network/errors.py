@@ -74,6 +74,12 @@ class OutOfBudgetError(RuntimeError):
         return worded(f"{self.args[1]} {shortage(self.resource)}".strip())
 
 
+def raise_if(stopped: Resource | None) -> None:
+    """For work that is of no use unless it has finished."""
+    if stopped:
+        raise OutOfBudgetError(stopped)
+
+
 def shortage(resource: Resource) -> str:
     """What to tell someone whose work ended early."""
     if resource == "interrupt":

@@ -14,7 +14,7 @@ from canalsat.formats.loading import ModelLike
 from canalsat.micro.canalization import Canalization, Stage, first_stop, survey
 from canalsat.micro.conditioning import conditioned_rules, settled_states
 from canalsat.micro.signs import signs
-from canalsat.network.errors import InputError, OutOfBudgetError
+from canalsat.network.errors import InputError, OutOfBudgetError, raise_if
 from canalsat.network.levels.decoding import decoded
 from canalsat.network.model import Network, Pattern
 from canalsat.network.patterns import PatternLike, one_level_each, parse_pattern, read_pattern
@@ -146,8 +146,7 @@ def effective_graph(
     0.625
     """
     result = dcm(model, effective=True, conditioned=conditioned, **options)
-    if result.stopped:
-        raise OutOfBudgetError(result.stopped)
+    raise_if(result.stopped)
     return result.graph
 
 

@@ -18,14 +18,13 @@ from dataclasses import dataclass
 from typing import Self
 
 from canalsat.certificates.circuit import Circuit, Unrolled
-from canalsat.certificates.claims.claim import Claim, Json, Spell, parse_target, target_json
+from canalsat.certificates.claims.claim import AimedClaim, Json, Spell
 from canalsat.certificates.claims.counting import StateSet
 from canalsat.certificates.documents import Document
 from canalsat.certificates.plain import condition
 from canalsat.certificates.proofs import Proofs, require
-from canalsat.network.model import Network, Pattern
+from canalsat.network.model import Network
 from canalsat.network.numbers import digits
-from canalsat.network.targets import Target
 
 
 def basin_evidence(decisive: range, basin: StateSet) -> Json:
@@ -33,12 +32,10 @@ def basin_evidence(decisive: range, basin: StateSet) -> Json:
 
 
 @dataclass(frozen=True)
-class BasinClaim(Claim):
+class BasinClaim(AimedClaim):
     """Of the `space` completions of `start`, `count` converge, `within` so many steps if given."""
 
     kind = "basin"
-    target: Target
-    start: Pattern
     within: int | None
     count: int
 
@@ -48,8 +45,7 @@ class BasinClaim(Claim):
 
     def to_json(self, spell: Spell) -> Json:
         return {
-            "from": dict(self.start),
-            "target": target_json(self.target, self.network, spell),
+            **super().to_json(spell),
             "within": self.within,
             "count": digits(self.count),
         }
@@ -57,9 +53,7 @@ class BasinClaim(Claim):
     @classmethod
     def parse(cls, reader: Document, network: Network) -> Self:
         return cls(
-            network=network,
-            target=parse_target(reader, network),
-            start=reader.pattern("from", network),
+            *cls._parse_aim(reader, network),
             within=reader.optional("within", int),
             count=reader.count(reader.values.get("count"), "'count'"),
         )

@@ -12,7 +12,7 @@ from canalsat.certificates.documents import Document, expression_in
 from canalsat.certificates.proofs import Proofs
 from canalsat.network.errors import InputError
 from canalsat.network.expression import Expression
-from canalsat.network.model import Network
+from canalsat.network.model import Network, Pattern
 from canalsat.network.targets import Target
 
 Json: TypeAlias = dict[str, Any]
@@ -49,6 +49,23 @@ class Claim(ABC):
         """Say each thing as it is confirmed. If this comes to an end, the claim is true."""
 
 
+@dataclass(frozen=True)
+class AimedClaim(Claim):
+    """A claim about the completions of `start` and a `target`."""
+
+    target: Target
+    start: Pattern
+
+    def to_json(self, spell: Spell) -> Json:
+        return {"from": dict(self.start), "target": target_json(self.target, self.network, spell)}
+
+    @staticmethod
+    def _parse_aim(reader: Document, network: Network) -> tuple[Network, Target, Pattern]:
+        """The fields of this class, in order."""
+        target = target_in(reader, reader.required("target", dict), network)
+        return network, target, reader.pattern("from", network)
+
+
 Case: TypeAlias = tuple[Claim, Json]
 """A claim, and the evidence for it."""
 
@@ -71,10 +88,6 @@ def stored_text(expression: Expression, network: Network, typed: str = "") -> st
     if text is None:
         raise InputError("--certificate: the target is too long. Give it as one expression.")
     return text
-
-
-def parse_target(reader: Document, network: Network) -> Target:
-    return target_in(reader, reader.required("target", dict), network)
 
 
 def target_in(reader: Document, given: Json, network: Network) -> Target:

@@ -34,7 +34,7 @@ class ConvergenceClaim(TimedClaim):
 
     def to_json(self, spell: Spell) -> Json:
         return {
-            **self._question_json(spell),
+            **super().to_json(spell),
             "converges": self.converges,
             "any_timing": self.any_timing,
         }

@@ -16,7 +16,7 @@ from typing import Self, TypeAlias
 
 from canalsat.certificates.circuit import Circuit, Cnf, Unrolled
 from canalsat.certificates.claims.basin import BasinClaim
-from canalsat.certificates.claims.claim import Claim, Json, Spell, parse_target, target_json
+from canalsat.certificates.claims.claim import AimedClaim, Json, Spell
 from canalsat.certificates.claims.counting import StateSet
 from canalsat.certificates.claims.traps import Arrival, TrapHint
 from canalsat.certificates.documents import Document
@@ -26,7 +26,6 @@ from canalsat.certificates.spelling import states
 from canalsat.engines import progress
 from canalsat.network.expression import Expression
 from canalsat.network.model import Network, Pattern
-from canalsat.network.targets import Target
 
 Holds: TypeAlias = frozenset[tuple[str, int]]
 
@@ -54,7 +53,7 @@ def interventions_evidence(
 
 
 @dataclass(frozen=True)
-class InterventionsClaim(Claim):
+class InterventionsClaim(AimedClaim):
     """Under each of `interventions` every completion of `start` converges, and under no part of it.
 
     Of the `candidates`, which are levels by node, no other set of up to `complete_up_to` holds is
@@ -63,8 +62,6 @@ class InterventionsClaim(Claim):
     """
 
     kind = "interventions"
-    target: Target
-    start: Pattern
     interventions: tuple[Pattern, ...]
     candidates: Mapping[str, Sequence[int]]
     complete_up_to: int | None
@@ -72,8 +69,7 @@ class InterventionsClaim(Claim):
 
     def to_json(self, spell: Spell) -> Json:
         return {
-            "from": dict(self.start),
-            "target": target_json(self.target, self.network, spell),
+            **super().to_json(spell),
             "temporary": self.temporary,
             "interventions": list(map(dict, self.interventions)),
             "candidates": {node: list(levels) for node, levels in self.candidates.items()},
@@ -93,9 +89,7 @@ class InterventionsClaim(Claim):
             for level in reader.typed(levels, list, "each of 'candidates'") or [None]:
                 reader.states({node: level}, network, "'candidates'", ranges=False)
         return cls(
-            network=network,
-            target=parse_target(reader, network),
-            start=reader.pattern("from", network),
+            *cls._parse_aim(reader, network),
             interventions=listed,
             candidates={node: sorted(set(levels)) for node, levels in candidates.items()},
             complete_up_to=reader.optional("complete_up_to", int),

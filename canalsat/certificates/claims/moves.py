@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from canalsat.certificates.circuit import Circuit, Cnf, Literal, Unrolled
-from canalsat.certificates.claims.claim import Claim, Json, Spell, parse_target, target_json
+from canalsat.certificates.claims.claim import AimedClaim, Json, Spell
 from canalsat.certificates.claims.counting import StateSet
 from canalsat.certificates.documents import Document
 from canalsat.certificates.plain import condition, value
@@ -92,29 +92,26 @@ def path_evidence(network: Network, state: Pattern, path: Sequence[str] | None) 
 
 
 @dataclass(frozen=True)
-class TimedClaim(Claim):
+class TimedClaim(AimedClaim):
     """A claim about the completions of `start` and a `target`, under the `update` that it names."""
 
     version = 3
-    target: Target
-    start: Pattern
     update: str
 
     @property
     def at_once(self) -> bool:
         return self.update == SYNCHRONOUS
 
-    def _question_json(self, spell: Spell) -> Json:
-        target = target_json(self.target, self.network, spell)
-        return {"update": self.update, "from": dict(self.start), "target": target}
+    def to_json(self, spell: Spell) -> Json:
+        return {"update": self.update, **super().to_json(spell)}
 
     @staticmethod
     def _parse_question(reader: Document, network: Network) -> tuple[Network, Target, Pattern, str]:
         """The fields of this class, in order."""
-        target, start = parse_target(reader, network), reader.pattern("from", network)
+        aim = AimedClaim._parse_aim(reader, network)
         if (update := reader.required("update", str)) not in UPDATES:
             raise reader.fault(f"'update' is {brief(update)}, and must be {' or '.join(UPDATES)}")
-        return network, target, start, update
+        return *aim, update
 
     def states_of(self, target: Target) -> Expression:
         require(

@@ -49,7 +49,7 @@ class ReachClaim(TimedClaim):
 
     def to_json(self, spell: Spell) -> Json:
         return {
-            **self._question_json(spell),
+            **super().to_json(spell),
             "then": [target_json(each, self.network, spell) for each in self.then],
             "avoid": [target_json(each, self.network, spell) for each in self.avoid],
             "reachable": self.reachable,

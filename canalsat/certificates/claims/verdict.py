@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from canalsat.certificates.circuit import Circuit, Cnf, Unrolled
-from canalsat.certificates.claims.claim import Claim, Json, Spell, parse_target, target_json
+from canalsat.certificates.claims.claim import AimedClaim, Json, Spell
 from canalsat.certificates.claims.traps import Arrival, TrapHint
 from canalsat.certificates.documents import Document
 from canalsat.certificates.folder import EVIDENCE, FORMULA, PROOF
@@ -16,7 +16,6 @@ from canalsat.engines import progress
 from canalsat.network.expression import Expression
 from canalsat.network.levels.coding import ends
 from canalsat.network.model import Network, Pattern
-from canalsat.network.targets import Target
 from canalsat.network.text import brief
 
 
@@ -85,15 +84,13 @@ class VerdictEvidence:
 
 
 @dataclass(frozen=True)
-class Statement(Claim):
+class Statement(AimedClaim):
     """`minimal` is None where nothing is claimed about it.
 
     An enput is `redundant` if it can be dropped, or its range of levels widened.
     """
 
     kind = "verdict"
-    target: Target
-    start: Pattern
     converges: bool
     within: int | None = None
     steps: int | None = None
@@ -102,8 +99,7 @@ class Statement(Claim):
 
     def to_json(self, spell: Spell) -> Json:
         return {
-            "from": dict(self.start),
-            "target": target_json(self.target, self.network, spell),
+            **super().to_json(spell),
             "within": self.within,
             "converges": self.converges,
             "steps": self.steps,
@@ -117,9 +113,7 @@ class Statement(Claim):
         if len(set(redundant)) < len(redundant):
             raise reader.fault("'redundant' names an enput twice")
         return cls(
-            network=network,
-            target=parse_target(reader, network),
-            start=reader.pattern("from", network),
+            *cls._parse_aim(reader, network),
             converges=reader.required("converges", bool),
             within=reader.optional("within", int),
             steps=reader.optional("steps", int),

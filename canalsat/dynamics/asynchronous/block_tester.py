@@ -13,7 +13,7 @@ from canalsat.dynamics.asynchronous.sweeps import RandomSweeps, shortened
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.causes import ALL_NODES, Causes, Trace
 from canalsat.dynamics.core.journey import Journey, Passage, states_along
-from canalsat.dynamics.core.obstacles import Failures, Obstacle
+from canalsat.dynamics.core.obstacles import Failures, Obstacle, Tester
 from canalsat.engines.effort import effort_limit
 from canalsat.engines.lanes import folded, lanes_on
 from canalsat.network.model import Pattern
@@ -23,7 +23,7 @@ _LANES, _SECONDS = 4096, 1.0
 _MOST_LANES, _FEWEST_COPIES, _MOST_COPIES = 65_536, 8, 1024
 
 
-class BlockTester:
+class BlockTester(Tester):
     """A `Tester` for which holds fail if some path still makes the journey.
 
     `obstacle` is about the state that was given last.
@@ -56,10 +56,6 @@ class BlockTester:
             return self._last.state
 
         return {place: partial(witness, place) for place in lanes_on(folded(walks.arrived, count))}
-
-    def replay(self, state: Pattern, candidates: Sequence[Pattern], effort: int) -> Failures:
-        """None: the path's obstacle rules out every set under which it still gets through."""
-        return {}
 
     def failure(self, holds: Pattern, effort: int) -> Pattern | None:
         held = self._journey.holding(holds)

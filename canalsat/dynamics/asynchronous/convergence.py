@@ -6,8 +6,6 @@ proves if none fails. Only then is there a search back from those that do, until
 pattern.
 """
 
-from collections.abc import Iterator
-
 from canalsat.dynamics.asynchronous.landmarks import Landmarks
 from canalsat.dynamics.asynchronous.routes import route, settle
 from canalsat.dynamics.asynchronous.walks import Walker, after, replay
@@ -15,7 +13,7 @@ from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.goal import Question, surely_met, surely_missed
 from canalsat.dynamics.core.results import Fate
 from canalsat.dynamics.core.system import System
-from canalsat.dynamics.update import Details
+from canalsat.dynamics.update import Decider
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
 from canalsat.network.errors import InternalError
@@ -65,7 +63,7 @@ class Escapes:
         return route(landmarks, start, failing)
 
 
-class PathFinder:
+class PathFinder(Decider):
     """A `Decider` whose every escape comes with a path."""
 
     def __init__(self, question: Question, known: Pattern | None = None) -> None:
@@ -98,6 +96,3 @@ class PathFinder:
         if attractor.size and region.meets(self._goal):
             raise InternalError("a counterexample's path ends inside the target")
         return Fate(len(path), attractor, tuple(path))
-
-    def details(self, converges: bool) -> Iterator[Details]:
-        return iter(())

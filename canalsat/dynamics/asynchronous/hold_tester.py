@@ -7,7 +7,7 @@ from functools import partial
 from canalsat.dynamics.asynchronous.convergence import Escapes
 from canalsat.dynamics.asynchronous.walks import after
 from canalsat.dynamics.core.goal import Question, surely_missed
-from canalsat.dynamics.core.obstacles import Failures, Obstacle, Obstacles
+from canalsat.dynamics.core.obstacles import Failures, Obstacle, Obstacles, Tester
 from canalsat.dynamics.core.trap_spaces import enclosing_lanes, span
 from canalsat.engines.bdd import Manager
 from canalsat.engines.effort import effort_limit
@@ -22,7 +22,7 @@ _MOST_LANES, _FEWEST_COPIES, _MOST_COPIES = 65_536, 4, 1024
 _SWEEPS = 24
 
 
-class AsynchronousTester:
+class AsynchronousTester(Tester):
     """Random walks refute in bulk, and `Escapes` decides the rest, all in one BDD manager."""
 
     def __init__(self, question: Question, holdable: Sequence[str]) -> None:
@@ -70,10 +70,6 @@ class AsynchronousTester:
             if rows == before and not early:
                 break
         return rows
-
-    def replay(self, state: Pattern, candidates: Sequence[Pattern], effort: int) -> Failures:
-        """None: a walk does not repeat, and the state's obstacle rules out what is alike."""
-        return {}
 
     def failure(self, holds: Pattern, effort: int) -> Pattern | None:
         escapes = Escapes(self._system.holding(holds), self._goal, self._manager)

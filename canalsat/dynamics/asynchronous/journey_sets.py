@@ -5,7 +5,6 @@ that pauses with None, so that a caller can take turns between it and other ways
 """
 
 from collections.abc import Generator, Iterator
-from functools import reduce
 from itertools import chain
 from typing import TypeAlias, TypeVar
 
@@ -41,7 +40,7 @@ class AsynchronousTransitions:
         return (states for *_, states in self._retracing(ends, through).layers(ends))
 
     def all_reaching(self, ends: Bdd, through: Bdd) -> Bdd:
-        return reduce(lambda _, more: more, self.reaching(ends, through), ends)
+        return self._retracing(ends, through).reaching(ends)
 
     def route(self, origin: Bdd, ends: Bdd, through: Bdd) -> tuple[dict[str, int], list[str]]:
         """A state of `origin` and its path to `ends`. There must be one."""

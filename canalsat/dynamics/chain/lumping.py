@@ -6,11 +6,10 @@ that bear on the markers, less the cascades that merely follow the others, decid
 they, and whatever can still influence them, are *live*: they are a Markov chain of their own.
 """
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import cached_property, lru_cache, reduce
-from operator import or_
+from operator import and_, or_
 from typing import NamedTuple, TypeAlias
 
 from canalsat.dynamics.chain.process import Process
@@ -75,12 +74,12 @@ class Lumping:
             known = percolated_lanes(system, frozen, ones)
             unsettled = {node: off & on for node, (off, on) in known.items()}
             influences = self._influences(known, unsettled, ones)
-            bearing = self._upstream({n: unsettled[n] & bearing[n] for n in nodes}, influences)
-            deciding = self._without_cascades(bearing, influences)
+            bearing = self._spread({n: unsettled[n] & bearing[n] for n in nodes}, influences, or_)
+            deciding = self._spread(bearing, influences, and_)
         influences = self._influences(frozen, moving, ones)
         for name, paced in self._pacing.items():
             influences[name] |= dict.fromkeys(paced, moving[name])
-        live = self._upstream(deciding, influences)
+        live = self._spread(deciding, influences, or_)
         states = [state[n] & live[n] | (ones ^ (known[n][0] | live[n])) for n in nodes]
         present = {node: live[node] | bearing[node] for node in nodes}
         key = [*live.values(), *(bearing.values() if self._keep is Keep.FATE else ())]
@@ -104,25 +103,15 @@ class Lumping:
                     found[name][node] = _possible(difference, spans, lanes) if difference else lanes
         return found
 
-    def _upstream(self, first: Masks, influences: Influences) -> Masks:
+    def _spread(self, first: Masks, influences: Influences, join: Callable[..., int]) -> Masks:
+        """With `or_`, add all that influences these nodes. With `and_`, drop their cascades."""
         found = dict(first)
 
-        def grown(node: str) -> int:
-            return found[node] | _influencing(node, found, influences)
+        def revised(node: str) -> int:
+            read = (lanes & found[reader] for reader, lanes in influences[node].items())
+            return join(found[node], reduce(or_, read, 0))
 
-        return settle_values(self._system, found, grown, self._reads, upstream_first=False)
-
-    def _without_cascades(self, nodes: Masks, influences: Influences) -> Masks:
-        found = dict(nodes)
-
-        def still_read(node: str) -> int:
-            return found[node] & _influencing(node, found, influences)
-
-        return settle_values(self._system, found, still_read, self._reads, upstream_first=False)
-
-
-def _influencing(node: str, others: Masks, influences: Influences) -> int:
-    return reduce(or_, (lanes & others[reader] for reader, lanes in influences[node].items()), 0)
+        return settle_values(self._system, found, revised, self._reads, upstream_first=False)
 
 
 def _possible(function: Diagram, spans: Mapping[str, Span], lanes: int) -> int:
@@ -140,7 +129,7 @@ def _differences(rule: Diagram) -> list[Diagram | None]:
         return [None] * len(rule.inputs)
     names = {str(place): name for place, name in enumerate(rule.inputs)}
     numbered = _numbered_differences(Diagram(tuple(names), rule.branches, rule.root))
-    return [replace(each, inputs=tuple(map(names.__getitem__, each.inputs))) for each in numbered]
+    return [each.renamed(names) for each in numbered]
 
 
 @lru_cache(4096)

@@ -42,7 +42,11 @@ class Tester(Protocol):
         """Those candidates that simulation refutes."""
 
     def replay(self, state: Pattern, candidates: Sequence[Pattern], effort: int) -> Failures:
-        """The same, from a state that `failure` has given."""
+        """The same, from a state that `failure` has given.
+
+        By default none: a walk does not repeat, and the state's obstacle rules out what is alike.
+        """
+        return {}
 
     def failure(self, holds: Pattern, effort: int) -> Pattern | None:
         """A state that fails, or None: a proof that there is none. It may raise `TooHardError`."""

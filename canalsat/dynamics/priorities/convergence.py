@@ -1,7 +1,5 @@
 """Whether all the attractors within reach meet a goal, and what markers show in them."""
 
-from collections.abc import Iterator
-
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.goal import Question
 from canalsat.dynamics.core.results import Fate, Markers
@@ -9,13 +7,13 @@ from canalsat.dynamics.core.showing import Showing, showing_of
 from canalsat.dynamics.core.system import System
 from canalsat.dynamics.priorities.exploring import Exploration, without_loops
 from canalsat.dynamics.priorities.moves import ClassList, RankedMoves, Run, changes
-from canalsat.dynamics.update import Details
+from canalsat.dynamics.update import Decider
 from canalsat.engines import progress
 from canalsat.network.errors import InternalError
 from canalsat.network.model import Pattern
 
 
-class PriorityDecider:
+class PriorityDecider(Decider):
     """A `Decider` for which every node matters, since any can keep the others waiting."""
 
     def __init__(
@@ -56,9 +54,6 @@ class PriorityDecider:
         if any(step[1:] for step in steps):
             return Fate(len(steps), attractor, changes=steps)
         return Fate(len(steps), attractor, tuple(node for (node,) in steps))
-
-    def details(self, converges: bool) -> Iterator[Details]:
-        return iter(())
 
 
 def showings(

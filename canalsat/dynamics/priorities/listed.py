@@ -17,7 +17,7 @@ from canalsat.dynamics.chain.lumping import Lumped
 from canalsat.dynamics.priorities.graph import PriorityGraph
 from canalsat.dynamics.priorities.moves import RankedMoves, Run
 from canalsat.engines import progress
-from canalsat.engines.columns import bits_of, flags_of, rows_of, table_of
+from canalsat.engines.columns import bits_of, flags_of, row_of, rows_of, table_of
 from canalsat.engines.lanes import Rows
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
@@ -153,5 +153,4 @@ class ListedGraph(PriorityGraph):
     def lanes_in(self, states: Flags, rows: Rows, count: int) -> int:
         index = Index()
         known, _ = index.numbers(self._chain.states[states])
-        inside = index.numbers(table_of(rows, count))[0] < len(known)
-        return int.from_bytes(np.packbits(inside, bitorder="little").tobytes(), "little")
+        return row_of(index.numbers(table_of(rows, count))[0] < len(known))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, islice, pairwise
 from time import monotonic
-from typing import NamedTuple, Unpack
+from typing import Unpack
 
 from canalsat.dynamics.chain.process import Chances, Phase
 from canalsat.dynamics.chain.sampler.sample import Sample, batches
@@ -163,13 +163,6 @@ def _looks(forecast: Forecast) -> Iterator[Sample]:
                 give_way()
 
 
-class _Share(NamedTuple):
-    """All that one worker has sampled so far."""
-
-    worker: int
-    sample: Sample
-
-
 def _sampled(forecast: Forecast, runs: int, budget: Budget) -> tuple[Sample, Resource | None]:
     """So many runs, on every core."""
     workers = len(list(islice(batches(runs), processors())))
@@ -183,6 +176,7 @@ def _sampled(forecast: Forecast, runs: int, budget: Budget) -> tuple[Sample, Res
     return sum(shares, Sample()), race.stopped
 
 
-def _share(forecast: Forecast, runs: int, worker: int, workers: int) -> Iterator[_Share]:
-    for sample in forecast.samples(islice(batches(runs), worker, None, workers)):
-        yield _Share(worker, sample)
+def _share(forecast: Forecast, runs: int, worker: int, of: int) -> Iterator[tuple[int, Sample]]:
+    """All that one worker has sampled so far."""
+    for sample in forecast.samples(islice(batches(runs), worker, None, of)):
+        yield worker, sample

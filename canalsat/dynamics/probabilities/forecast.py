@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import TypeVar
 
 from canalsat.dynamics.chain.process import Chances, Partitions, Phase, Process, Shown
@@ -70,13 +71,9 @@ class Forecast:
 
         It has no budget of its own, so call it inside a job or a task.
         """
-        chances, sample = Chances(), Sample()
-        for better in self.chances(most_states=most_states):
-            chances |= better
-        if not self.is_finished(chances):
-            for sample in self.samples(batches(runs)):  # noqa: B007
-                pass
-        return self.outlook(chances, sample)
+        chances = reduce(or_, self.chances(most_states=most_states), Chances())
+        samples = () if self.is_finished(chances) else self.samples(batches(runs))
+        return self.outlook(chances, reduce(lambda _, later: later, samples, Sample()))
 
     def outlook(self, chances: Chances, sample: Sample) -> Outlook:
         """What both say, with the held markers at their levels."""

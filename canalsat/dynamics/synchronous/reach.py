@@ -36,9 +36,8 @@ def as_convergence(journey: Journey, made: bool) -> Question:
     # No node has a name that begins with a null character.
     *entered, safe = names = [f"\0milestone {place}" for place in range(len(journey.tests))]
     builder = Builder()
-    milestones = Milestones(
-        [*map(builder.input, entered)], builder.input(safe), lambda *two: builder.all(two), _negated
-    )
+    *wires, unspoilt = map(builder.input, names)
+    milestones = Milestones(wires, unspoilt, lambda *two: builder.all(two), lambda wire: wire ^ 1)
     milestones.visit([builder.include(each) for each in (*journey.targets, journey.avoid)])
     rules = dict(
         zip(names, map(builder.build, (*milestones.entered, milestones.safe)), strict=True)
@@ -50,10 +49,6 @@ def as_convergence(journey: Journey, made: bool) -> Question:
         {**journey.start, **dict.fromkeys(entered, 0), safe: 1},
         seed=journey.seed,
     )
-
-
-def _negated(wire: int) -> int:
-    return wire ^ 1
 
 
 def outcome(journey: Journey) -> JourneyOutcome:

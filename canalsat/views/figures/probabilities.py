@@ -16,24 +16,12 @@ from canalsat.views.dynamics.probabilities import (
     some_markers,
 )
 from canalsat.views.figures.parts.cells import draw_key
-from canalsat.views.figures.parts.sheet import (
-    BLUE,
-    GREY,
-    INK,
-    PALE,
-    RED,
-    SKY,
-    Pen,
-    Point,
-    Sheet,
-    box,
-    label,
-    polygon,
-)
+from canalsat.views.figures.parts.sheet import BLUE, INK, PALE, RED, SKY, Pen, Point, Sheet, box
 from canalsat.views.figures.phenotypes import PITCH, draw_grid
+from canalsat.views.figures.simulate import ACROSS, draw_axis, draw_panel
 from canalsat.views.words import plural, series
 
-_BAR, _ACROSS, _PANEL, _GAP = 200, 320, 44, 12
+_BAR, _PANEL, _GAP = 200, 44, 12
 _MOST_PHENOTYPES, _MOST_PANELS = 24, 12
 
 
@@ -92,14 +80,11 @@ def _courses(sheet: Sheet, result: Probabilities) -> None:
         _panel(sheet, place * (_PANEL + _GAP), result, node)
     bottom = len(panels) * (_PANEL + _GAP) - _GAP
     for time, _ in result.phases[1:]:
-        sheet.line([(_ACROSS * (time / end), y) for y in (-4, bottom)], RED, dashed=True)
+        sheet.line([(ACROSS * (time / end), y) for y in (-4, bottom)], RED, dashed=True)
     power = 10 ** math.floor(math.log10(max(end, 1e-300)) - 1)
     stride = next((power * f for f in (1, 2, 5, 10) if end <= 10 * power * f), end)
-    for step in range(int(end / stride + 1e-9) + 1):
-        x = _ACROSS * (step * stride / end)
-        sheet.line([(x, bottom), (x, bottom + 3)], GREY)
-        sheet.text(x, bottom + 10, moment(step * stride), "center")
-    sheet.text(_ACROSS / 2, bottom + 23, "time", "center", size=9)
+    times = (step * stride for step in range(int(end / stride + 1e-9) + 1))
+    draw_axis(sheet, bottom, {ACROSS * (time / end): moment(time) for time in times}, "time")
     levels = any(node in result.network.levels for node in panels)
     what = "mean level" if levels else "probability of being on"
     if result.exact:
@@ -121,18 +106,11 @@ def _panel(sheet: Sheet, top: float, result: Probabilities, node: str) -> None:
         """A hold takes effect at once, and so is drawn as a step."""
         found: list[Point] = []
         for time, value in zip(result.times, values, strict=True):
-            x = _ACROSS * (time / result.times[-1])
+            x = ACROSS * (time / result.times[-1])
             found += [(x, found[-1][1])] if time in jumps else []
             found.append((x, top + _PANEL * (1 - value / highest)))
         return found
 
-    for level, y in ((highest, top), (0, top + _PANEL)):
-        sheet.line([(0, y), (_ACROSS, y)])
-        sheet.text(_ACROSS + 4, y, str(level), size=7, colour=GREY)
-    sheet.text(-5, top + _PANEL / 2, label(node), "right", bold=True)
-    if not result.exact:
-        low, high = map(points, zip(*(each.span for each in course), strict=True))
-        sheet.shape(polygon(*low, *reversed(high)), Pen(SKY))
-    if result.exact or result.runs:
-        curve = points([each.value for each in course])
-        sheet.shape(Path(curve), Pen(stroke=BLUE, width=1.1, layer=3))
+    band = () if result.exact else map(points, zip(*(each.span for each in course), strict=True))
+    curve = points([each.value for each in course]) if result.exact or result.runs else []
+    draw_panel(sheet, (top, top + _PANEL), node, highest, curve, *band)

@@ -1,7 +1,7 @@
 """Time courses: a panel for each marker, above a strip for every node that changes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from matplotlib.figure import Figure
@@ -15,6 +15,7 @@ from canalsat.views.figures.parts.sheet import (
     RULE,
     SKY,
     Pen,
+    Point,
     Sheet,
     box,
     label,
@@ -22,13 +23,13 @@ from canalsat.views.figures.parts.sheet import (
 )
 from canalsat.views.words import plural
 
-_ACROSS, _PANEL, _GAP, _STRIP = 320, 38, 11, 9
+ACROSS, _PANEL, _GAP, _STRIP = 320, 38, 11, 9
 _MOST_PANELS, _MOST_STRIPS, _MOST_STEPS, _SHADES = 12, 60, 2000, 50
 
 
 def draw(result: Simulation) -> Figure:
     sheet, steps = Sheet(), min(result.steps, _MOST_STEPS)
-    pitch = _ACROSS / (steps + 1)
+    pitch = ACROSS / (steps + 1)
     panels = result.markers[:_MOST_PANELS]
     for place, node in enumerate(panels):
         _panel(sheet, place * (_PANEL + _GAP), result, node, steps, pitch)
@@ -41,8 +42,11 @@ def draw(result: Simulation) -> Figure:
         _strip(sheet, top + place * _STRIP, node, shares[: steps + 1], pitch)
     bottom = top + len(drawn) * _STRIP
     if drawn:
-        sheet.shape(box(0, top, _ACROSS, bottom), Pen(stroke=RULE, layer=3))
-    _axis(sheet, bottom, steps, pitch, unit(result))
+        sheet.shape(box(0, top, ACROSS, bottom), Pen(stroke=RULE, layer=3))
+    power = 10 ** math.floor(math.log10(max(steps / 10, 1)))
+    stride = next(power * factor for factor in (1, 2, 5, 10) if steps <= 10 * power * factor)
+    ticks = {(time + 0.5) * pitch: f"{time:,}" for time in range(0, steps + 1, stride)}
+    draw_axis(sheet, bottom, ticks, unit(result))
     runs = "One run" if result.exact else "One random run"
     runs = runs if is_one_run(result) else f"Mean of {result.runs:,} random runs"
     sheet.note(f"{runs} from {origin(result)}.")
@@ -63,20 +67,28 @@ def _panel(
 ) -> None:
     highest = result.network.coding.top(node)
 
-    def points(values: Sequence[float]) -> list[tuple[float, float]]:
+    def points(values: Sequence[float]) -> list[Point]:
         """One run holds a state for a whole step, and so is drawn as stairs."""
         sides = (0, 1) if is_one_run(result) or not steps else (0.5,)
         heights = (top + _PANEL * (1 - value / highest) for value in values[: steps + 1])
         return [((t + side) * pitch, y) for t, y in enumerate(heights) for side in sides]
 
-    for level, y in ((highest, top), (0, top + _PANEL)):
-        sheet.line([(0, y), (_ACROSS, y)])
-        sheet.text(_ACROSS + 4, y, str(level), size=7, colour=GREY)
-    sheet.text(-5, top + _PANEL / 2, label(node), "right", bold=True)
-    if not is_one_run(result):
-        low, high = map(points, zip(*result.intervals(node), strict=True))
-        sheet.shape(polygon(*low, *reversed(high)), Pen(SKY))
-    sheet.shape(Path(points(result.activity[node])), Pen(stroke=BLUE, width=1.1, layer=3))
+    band = () if is_one_run(result) else map(points, zip(*result.intervals(node), strict=True))
+    draw_panel(sheet, (top, top + _PANEL), node, highest, points(result.activity[node]), *band)
+
+
+def draw_panel(
+    sheet: Sheet, ys: Point, node: str, highest: int, curve: list[Point], *band: list[Point]
+) -> None:
+    """A marker's frame between two heights, with any `curve`, and any `band` between two lines."""
+    for level, y in zip((highest, 0), ys, strict=True):
+        sheet.line([(0, y), (ACROSS, y)])
+        sheet.text(ACROSS + 4, y, str(level), size=7, colour=GREY)
+    sheet.text(-5, sum(ys) / 2, label(node), "right", bold=True)
+    if band:
+        sheet.shape(polygon(*band[0], *reversed(band[1])), Pen(SKY))
+    if curve:
+        sheet.shape(Path(curve), Pen(stroke=BLUE, width=1.1, layer=3))
 
 
 def _strip(sheet: Sheet, top: float, node: str, shares: Sequence[float], pitch: float) -> None:
@@ -90,11 +102,8 @@ def _strip(sheet: Sheet, top: float, node: str, shares: Sequence[float], pitch: 
             sheet.shape(cell, Pen(f"#{grey * 3}"))
 
 
-def _axis(sheet: Sheet, y: float, steps: int, pitch: float, name: str) -> None:
-    power = 10 ** math.floor(math.log10(max(steps / 10, 1)))
-    stride = next(power * factor for factor in (1, 2, 5, 10) if steps <= 10 * power * factor)
-    for time in range(0, steps + 1, stride):
-        x = (time + 0.5) * pitch
+def draw_axis(sheet: Sheet, y: float, ticks: Mapping[float, str], name: str) -> None:
+    for x, text in ticks.items():
         sheet.line([(x, y), (x, y + 3)], GREY)
-        sheet.text(x, y + 10, f"{time:,}", "center")
-    sheet.text(_ACROSS / 2, y + 23, name, "center", size=9)
+        sheet.text(x, y + 10, text, "center")
+    sheet.text(ACROSS / 2, y + 23, name, "center", size=9)

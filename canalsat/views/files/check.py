@@ -6,7 +6,7 @@ from canalsat.certificates import spelling
 from canalsat.certificates.check import Audit
 from canalsat.certificates.claims.attractors import AttractorsClaim
 from canalsat.certificates.claims.basin import BasinClaim
-from canalsat.certificates.claims.claim import Claim
+from canalsat.certificates.claims.claim import AimedClaim, Claim
 from canalsat.certificates.claims.convergence import ConvergenceClaim
 from canalsat.certificates.claims.interventions import InterventionsClaim
 from canalsat.certificates.claims.moves import TimedClaim
@@ -160,7 +160,7 @@ def _roles(claim: ReachClaim) -> dict[str, Target]:
     return roles
 
 
-def _question(claim: Statement | BasinClaim | InterventionsClaim | TimedClaim) -> dict[str, str]:
+def _question(claim: AimedClaim) -> dict[str, str]:
     network = claim.network
     return {"pattern": _spell(claim.start, network), "target": _target(claim.target, network)}
 
@@ -169,7 +169,7 @@ def _labels(claim: Claim) -> Page:
     labels = {"model": claim.network.name}
     if isinstance(claim, ReachClaim):
         labels |= {role: target.text for role, target in _roles(claim).items()}
-    elif isinstance(claim, Statement | BasinClaim | InterventionsClaim | TimedClaim):
+    elif isinstance(claim, AimedClaim):
         labels["target"] = claim.target.text
     lines = (f"{key} label: {spelling.label(text)}" for key, text in labels.items() if text)
     return ["The author's labels, which are no part of the claim:", Verbatim("\n".join(lines))]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from canalsat.dynamics.chain.sampler.runs import Attempt, Changes, Floats, Runs, packed, unpacked
+from canalsat.dynamics.chain.sampler.runs import Attempt, Changes, Floats, Runs, unpacked
+from canalsat.engines.columns import flags_of, row_of
 
 
 class Course:
@@ -57,13 +58,13 @@ def _advance(runs: Runs, changes: Changes, start: float, duration: float, course
         waits = runs.random.standard_exponential(runs.count)
         waits /= runs.rates(attempt, power)
         clocks += waits
-        late = packed(clocks > 1) & attempt.able
+        late = row_of(clocks > 1) & attempt.able
         running = attempt.able ^ late
         course.note(runs, attempt, running, clocks, marks)
         runs.apply(attempt, but=late)
         if running and runs.is_sparse(running):
             arrived += runs.states(runs.ones ^ running)
-            clocks = clocks[unpacked([running], runs.count)[0].view(bool)]
+            clocks = clocks[flags_of(running, runs.count)]
             runs.become(runs.states(running))
             running = runs.ones
     if arrived:
@@ -83,6 +84,6 @@ def time_averages(runs: Runs, changes: Changes, rows: Sequence[int], steps: int)
         time_on += unpacked([runs.rows[row] for row in rows], runs.count) * stays
         runs.apply(attempt)
         able = attempt.able
-    moving = unpacked([able], runs.count)[0].view(bool) & (time > 0)
+    moving = flags_of(able, runs.count) & (time > 0)
     at_rest = unpacked([runs.rows[row] for row in rows], runs.count).astype(float)
     return np.asarray(np.divide(time_on, time, out=at_rest, where=moving))

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from canalsat.dynamics.chain.process import Process
 from canalsat.dynamics.chain.sampler.lottery import Lottery, biased_coins
-from canalsat.engines.columns import columns, rows_of
+from canalsat.engines.columns import columns, row_of, rows_of
 from canalsat.engines.lanes import Rows
 from canalsat.network.expression import Expression, conjunction
 from canalsat.network.model import Pattern
@@ -104,7 +104,7 @@ class Runs:
                 ways = [heads := self._coins(), self.ones ^ heads]
             else:
                 drawn = self.random.choice(len(draw), count, p=np.divide(chances, sum(chances)))
-                ways = [packed(drawn == way) for way in range(len(draw))]
+                ways = [row_of(drawn == way) for way in range(len(draw))]
             for node in draw[0][1]:
                 rows[node] = sum(
                     way for way, (_, states) in zip(ways, draw, strict=True) if states[node]
@@ -187,7 +187,3 @@ def unpacked(rows: Sequence[int], count: int) -> NDArray[np.uint8]:
     size = (count + 7) // 8
     data = np.frombuffer(b"".join(row.to_bytes(size, "little") for row in rows), np.uint8)
     return np.unpackbits(data.reshape(len(rows), size), axis=1, count=count, bitorder="little")
-
-
-def packed(lanes: NDArray[np.bool_]) -> int:
-    return int.from_bytes(np.packbits(lanes, bitorder="little").tobytes(), "little")
