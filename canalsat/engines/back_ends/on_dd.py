@@ -35,6 +35,8 @@ def _import_dd(name: str) -> Any:
 
 _LARGE_NODES, _WIDEST_LEVELS = 30_000, 30
 """In haste, only the variables of a large BDD's widest levels are sifted."""
+_FIRST_BYTES, _LOOSE_SLOTS = 2**24, 3_355_000
+"""CUDD is ten times slower to start if told to expect much memory, so its table is told apart."""
 _ON_CUDD = back_end() is CUDD
 _dd: Any = _import_dd("dd.cudd" if _ON_CUDD else "dd.autoref")
 
@@ -57,9 +59,10 @@ class Manager(BaseManager):
     def __init__(
         self, names: Iterable[str] = (), *, reorder: bool = True, small: bool = False
     ) -> None:
-        sizes = (2**26, 2**12) if small else (2**29, 2**16)
-        self._dd: Any = _dd.BDD(*sizes) if _ON_CUDD else _dd.BDD()
-        if not _ON_CUDD:
+        self._dd: Any = _dd.BDD(_FIRST_BYTES, 2**12 if small else 2**16) if _ON_CUDD else _dd.BDD()
+        if _ON_CUDD:
+            self._dd.configure(loose_up_to=_LOOSE_SLOTS // 8 if small else _LOOSE_SLOTS)
+        else:
             self._dd._bdd.__class__ = _unchecked_table()
         self._dd.configure(reordering=reorder)
         self._numbers = count()
