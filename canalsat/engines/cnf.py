@@ -75,8 +75,9 @@ def _few_primes(diagram: Diagram) -> list[list[tuple[int, int]]] | None:
 class Formula:
     """Gates on one solver. Every method that returns a literal defines it in both directions."""
 
-    def __init__(self) -> None:
-        self._solver = Solver(name="glucose4")
+    def __init__(self, counting: bool = False) -> None:
+        """Only a `counting` formula takes `at_most`, which its solver has built in."""
+        self._solver = Solver(name="minicard" if counting else "glucose4")
         self._variables = TRUE
         self._shared: dict[object, Literal] = {}
         self._model: Sequence[Literal] | None = None
@@ -89,6 +90,9 @@ class Formula:
     def require(self, clause: Sequence[Literal]) -> None:
         """From now on, at least one of these literals is true."""
         self._solver.add_clause(clause)
+
+    def at_most(self, literals: Sequence[Literal], count: int) -> None:
+        self._solver.add_atmost(literals, count)
 
     def all(self, literals: Iterable[Literal]) -> Literal:
         operands = frozenset(literals) - {TRUE}

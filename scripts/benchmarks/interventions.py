@@ -1,12 +1,13 @@
-"""Time `interventions` for up to two holds, beside a peer or on the whole library.
+"""Time `interventions` beside a peer, on the whole library, or for many holds.
 
-    CANALSAT_CORPUS=FOLDER python -m scripts.benchmarks.interventions bonesis|aeon|library
+    CANALSAT_CORPUS=FOLDER python -m scripts.benchmarks.interventions bonesis|aeon|library|long
         [NAME...] [--python PEER_PYTHON] [--seconds S] [--runs N]
 
 `bonesis` and `aeon` run the case studies, the first synchronously and the second asynchronously.
 The peer is installed for `--python`. Each set that only one side lists is explained. `library`
-takes each model with the holds of its query and the first three states of its target. Times are
-those of the whole process, with compiled bytecode, and the best of the runs.
+takes each model with the holds of its query and the first three states of its target. `long` lists
+the sets of up to `--holds` in the control problems of Moon, Lee and Paulevé. Times are those of the
+whole process, with compiled bytecode, and the best of the runs.
 """
 
 import argparse
@@ -137,12 +138,24 @@ def library(options: argparse.Namespace) -> None:
     print(f"Missed: {', '.join(missed) or 'none'}")
 
 
+def long_lists(options: argparse.Namespace) -> None:
+    seconds = options.seconds or 60
+    for name in options.names or ("L3", "L4"):
+        path = corpus() / "studies" / "control" / f"{name}.bnet"
+        among = ",".join(json.loads(path.with_suffix(".json").read_text())["controllable_vars"])
+        asked = "--among", among, "--max-size", str(options.holds), "--timeout", str(seconds)
+        found, wall, _ = timed(ours(path, "", "p=1", *asked), seconds + 30, options.runs)
+        state = "complete" if found["complete"] else "NOT complete"
+        print(f"{name}: {found['sizes']}, {state}, {wall:.1f} s", flush=True)
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Time interventions of up to two holds.")
-    parser.add_argument("suite", choices=("bonesis", "aeon", "library"))
+    parser = argparse.ArgumentParser(description="Time interventions.")
+    parser.add_argument("suite", choices=("bonesis", "aeon", "library", "long"))
     parser.add_argument("names", nargs="*", help="case studies, or how model files begin")
     parser.add_argument("--python", default=sys.executable, help="the peer's interpreter")
     parser.add_argument("--seconds", type=float, help="each run's limit: 300, or 60 in the library")
+    parser.add_argument("--holds", type=int, default=6, help="the most in a set of `long`")
     parser.add_argument("--runs", type=int, default=1, help="of each case study")
     options = parser.parse_args()
     with bytecode_kept():
@@ -151,6 +164,8 @@ def main() -> None:
             timed(ours(corpus() / file, hold, to, "--update", update), 300, 1)
         if options.suite == "library":
             library(options)
+        elif options.suite == "long":
+            long_lists(options)
         else:
             timed(
                 [options.python, str(PEER), options.suite, str(corpus() / file), hold, to], 300, 1

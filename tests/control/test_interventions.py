@@ -13,7 +13,7 @@ from hypothesis import given, settings, strategies as st
 
 import canalsat
 from canalsat.control.interventions.families import families
-from canalsat.control.interventions.question import Candidate, Request
+from canalsat.control.interventions.question import Candidate, Problem, Request
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.synchronous.hold_tester import SynchronousTester
@@ -116,6 +116,27 @@ def test_against_brute_force(update, case, data):
 
 
 @pytest.mark.parametrize("update", UPDATES)
+def test_holds_along_a_relay_are_searched_once_and_all_listed(update):
+    rules = {"a": "!c", "b": "!a", "c": "!b", "d": "c", "e": "e", "f": "d & e", "out": "f"}
+    model, wanted = canalsat.from_rules(rules), ({"a": 1}, {"b": 0}, {"c": 1}, {"d": 1})
+    found = canalsat.interventions(model, "out=1", update=update, workers=1)
+    assert sets(found) == {
+        frozenset(each.items()) for each in ({"f": 1}, *(w | {"e": 1} for w in wanted))
+    }
+    assert found.sizes == {1: 1, 2: 4}
+
+
+def test_the_published_sets_of_up_to_four_holds(corpus):
+    path = corpus / "studies" / "control" / "L3.bnet"
+    among = json.loads(path.with_suffix(".json").read_text())["controllable_vars"]
+    assert canalsat.interventions(path, "p=1", among=among, max_size=4).sizes == {
+        2: 8,
+        3: 47,
+        4: 536,
+    }
+
+
+@pytest.mark.parametrize("update", UPDATES)
 @given(awkward_cases().filter(lambda case: 2 < len(case.free) < 6), st.data())
 def test_proofs_and_obstacles_without_the_help_of_lanes(update, case, data):
     text, meets, _ = data.draw(questions(case, update))
@@ -205,6 +226,8 @@ def stubborn(monkeypatch, hard, efforts):
     monkeypatch.setattr(SynchronousTester, "failures", lambda *_: {})
     monkeypatch.setattr(SynchronousTester, "replay", lambda *_: {})
     monkeypatch.setattr("canalsat.control.interventions.rounds.Examiner._percolates", lambda *_: 0)
+    apart = property(lambda self: {place: [place] for place in range(len(self.candidates))})
+    monkeypatch.setattr(Problem, "alike", apart)
 
 
 NEEDS_FORK = pytest.mark.skipif(not FORKS, reason="a patch reaches a child only through a fork")

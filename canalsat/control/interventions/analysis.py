@@ -162,7 +162,7 @@ def _search(problem: Problem, ledger: Ledger, staffing: Staffing) -> tuple[Ledge
 def _together(problem: Problem, round_: Round, ledger: Ledger, pool: Pool) -> Resource | None:
     """Carry out a round, and say what ran out if anything did."""
     parts = pool.width if round_.size else 1
-    label = f"sets of {round_.size}; {len(ledger.works):,} interventions so far"
+    label = f"sets of {round_.size}; {len(problem.spelt_out(ledger.works)):,} interventions so far"
     works = (partial(_share, problem, round_, Portion(part, parts)) for part in range(parts))
     outcomes = pool.run([Task("", label, work, math.inf) for work in works], "shares")
     if fault := next((o.fault or o.refusal for o in outcomes if o.fault or o.refusal), None):

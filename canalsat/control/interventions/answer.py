@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate, takewhile
+from itertools import accumulate, islice, takewhile
 
 from canalsat.certificates.claims.claim import Case
 from canalsat.certificates.claims.interventions import InterventionsClaim
@@ -26,7 +26,7 @@ def reported(
     def spelt(choice: Choice) -> Pattern:
         return dict(problem.candidates[place].hold for place in choice)
 
-    proved = ledger.proved
+    proved = problem.spelt_out(ledger.proved)
     holds = Counter(problem.candidates[place].hold for choice in proved for place in choice)
     return replace(
         result,
@@ -34,11 +34,12 @@ def reported(
         complete_up_to=max(takewhile(ledger.is_complete, ledger.sizes), default=None),
         examined_up_to=max(takewhile(ledger.is_examined, ledger.sizes), default=None),
         interventions=tuple(
-            Intervention(spelt(choice), ledger.works[choice] or None) for choice in proved[:limit]
+            Intervention(spelt(choice), ledger.works[tested] or None)
+            for choice, tested in islice(proved.items(), limit)
         ),
         sizes=dict(Counter(map(len, proved))),
         occurrences=dict(holds.most_common()),
-        undecided=tuple(map(spelt, ledger.open)),
+        undecided=tuple(map(spelt, problem.spelt_out(ledger.open))),
         cycling=problem.cycling,
     )
 

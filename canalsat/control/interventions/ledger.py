@@ -92,7 +92,8 @@ class Ledger:
             avoided = (*self.works, *self._smaller(self.size))
             last = self.size == self.largest and self.size <= tuning.HOLD_SETS_WALKED
             roots = self._roots(self.size)
-            yield Round(self.size, self.effort, roots, avoided, tuple(self.clauses), last)
+            effort = self.effort * (self.size in self.roots)
+            yield Round(self.size, effort, roots, avoided, tuple(self.clauses), last)
 
     def filled(self, problem: Problem) -> Iterator["Ledger"]:
         """Carry out all the rounds in this process, and yield the ledger as it grows."""

@@ -6,21 +6,27 @@ tree. Larger ones come from SAT, which need not visit the branches that lead now
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from functools import cached_property
+from itertools import combinations, compress
 from typing import NamedTuple
 
-from canalsat.control.interventions.question import Candidate, Choice
+from canalsat.control.interventions.question import Choice, Problem
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.obstacles import Obstacle
-from canalsat.engines.cnf import FALSE, TRUE, Formula
+from canalsat.dynamics.core.trap_spaces import forcing
+from canalsat.engines.cnf import FALSE, Formula, Literal
 from canalsat.engines.lanes import lanes_on
 
 
 class Clause(NamedTuple):
-    """A set that has all of `given` must have one of `breakers`, a mask of candidates."""
+    """A set that has all of `given` must have one of `breakers`, a mask of candidates.
+
+    If the clause names `settled` states, that goes only for sets that percolate to all of them.
+    """
 
     given: Choice
     breakers: int = 0
+    settled: tuple[tuple[str, int], ...] = ()
 
 
 class Portion(NamedTuple):
@@ -33,14 +39,15 @@ class Portion(NamedTuple):
 class Proposals:
     """Clauses may be added while proposals are being drawn, and count from then on."""
 
-    def __init__(self, candidates: Sequence[Candidate], clauses: Iterable[Clause] = ()) -> None:
-        self._candidates = candidates
-        self._of_node: dict[str, int] = {}
-        self._holding: dict[tuple[str, int], int] = {}
+    def __init__(self, problem: Problem, clauses: Iterable[Clause] = ()) -> None:
+        self.problem = problem
+        self.candidates = candidates = problem.candidates
+        self.of_node: dict[str, int] = {}
+        self.holding: dict[tuple[str, int], int] = {}
         for place, candidate in enumerate(candidates):
-            self._of_node[candidate.node] = self._of_node.get(candidate.node, 0) | 1 << place
+            self.of_node[candidate.node] = self.of_node.get(candidate.node, 0) | 1 << place
             for hold in candidate.holds.items():
-                self._holding[hold] = self._holding.get(hold, 0) | 1 << place
+                self.holding[hold] = self.holding.get(hold, 0) | 1 << place
         self.clauses: list[Clause] = []
         self._by_given: dict[Choice, list[int]] = {(): []}
         for clause in clauses:
@@ -48,6 +55,8 @@ class Proposals:
 
     def add(self, clause: Clause) -> None:
         self.clauses.append(clause)
+        if clause.settled:
+            return
         for length in range(len(clause.given) + 1):
             self._by_given.setdefault(clause.given[:length], [])
         self._by_given[clause.given].append(clause.breakers)
@@ -57,10 +66,10 @@ class Proposals:
         breakers = 0
         for state, nodes in enumerate((obstacle.on, obstacle.off)):
             for node in nodes:
-                breakers |= self._holding.get((node, state), 0)
+                breakers |= self.holding.get((node, state), 0)
         rests_on = obstacle.rests_on
-        given = (p for p in choice if not rests_on.isdisjoint(self._candidates[p].holds))
-        return Clause(tuple(given), breakers)
+        given = (p for p in choice if not rests_on.isdisjoint(self.candidates[p].holds))
+        return Clause(tuple(given), breakers, obstacle.settled)
 
     def against(self, choice: Choice) -> list[int]:
         """The breakers of each clause that rules a set out."""
@@ -72,15 +81,15 @@ class Proposals:
         return [breakers for subset in subsets for breakers in known[subset] if not breakers & mask]
 
     def of_size(self, size: int, roots: Sequence[Choice], share: Portion) -> Iterator[Choice]:
-        """Each set that contains one of the `roots`."""
+        """Each set that contains one of the `roots`. The clauses must rule out all smaller ones."""
         if size > tuning.HOLD_SETS_WALKED and any(len(root) < size for root in roots):
             yield from self._solved(size, roots, share)
             return
         seen = set()
         for root in roots:
-            allowed = (1 << len(self._candidates)) - 1
+            allowed = sum(1 << place for place in self.problem.alike)
             for place in root:
-                allowed &= ~self._of_node[self._candidates[place].node]
+                allowed &= ~self.of_node[self.candidates[place].node]
             for choice in self._walked(root, allowed, size):
                 if sum(choice) % share.parts == share.part and choice not in seen:
                     if len(roots) > 1:
@@ -99,16 +108,15 @@ class Proposals:
                 branches &= option
         for place in lanes_on(branches):
             allowed ^= 1 << place
-            others = allowed & ~self._of_node[self._candidates[place].node]
+            others = allowed & ~self.of_node[self.candidates[place].node]
             yield from self._walked(tuple(sorted((*choice, place))), others, size)
 
     def exhausted(self, roots: Sequence[Choice]) -> bool:
         """Whether no set of any size is left."""
-        solver = _Solver(self, self._of_node.values(), len(self._candidates), roots)
-        return solver.next() is None
+        return _Solver(self, roots).next() is None
 
     def _solved(self, size: int, roots: Sequence[Choice], share: Portion) -> Iterator[Choice]:
-        solver = _Solver(self, self._of_node.values(), len(self._candidates), roots)
+        solver = _Solver(self, roots)
         solver.limit(size, share)
         while (choice := solver.next()) is not None:
             solver.require(Clause(choice))
@@ -116,38 +124,54 @@ class Proposals:
 
 
 class _Solver:
-    def __init__(
-        self, source: Proposals, rivals: Iterable[int], count: int, roots: Sequence[Choice]
-    ) -> None:
-        self._clauses, self._read = source.clauses, 0
-        self._formula = formula = Formula()
-        self._chosen = chosen = [formula.fresh() for _ in range(count)]
-        for mask in rivals:
+    def __init__(self, source: Proposals, roots: Sequence[Choice]) -> None:
+        self._source, self._read = source, 0
+        self._formula = formula = Formula(counting=True)
+        searched = source.problem.alike
+        self._chosen = chosen = [
+            formula.fresh() if place in searched else FALSE
+            for place in range(len(source.candidates))
+        ]
+        for mask in source.of_node.values():
             for first, second in combinations(lanes_on(mask), 2):
                 self.require(Clause((first, second)))
         formula.require([formula.all(chosen[place] for place in root) for root in roots])
 
+    @cached_property
+    def _settled(self) -> dict[tuple[str, int], Literal]:
+        """A literal for each state, which is true if the chosen holds percolate to it."""
+        formula, rules = self._formula, self._source.problem.question.system.rules
+        settled = {(node, state): formula.fresh() for node in rules for state in (0, 1)}
+        holding = self._source.holding
+        held = {
+            key: formula.any(self._chosen[p] for p in lanes_on(holding.get(key, 0)))
+            for key in settled
+        }
+        for (node, state), literal in settled.items():
+            forced = forcing(formula, settled, rules[node], state)
+            formula.require([literal, -held[node, state]])
+            formula.require([literal, -forced, held[node, 1 - state]])
+        return settled
+
     def require(self, clause: Clause) -> None:
         given = [-self._chosen[place] for place in clause.given]
+        given += [-self._settled[state] for state in clause.settled]
         self._formula.require(given + [self._chosen[p] for p in lanes_on(clause.breakers)])
 
     def limit(self, size: int, share: Portion) -> None:
-        """To sets of one size whose first member falls to this share."""
-        formula = self._formula
-        at_least = [TRUE] + [FALSE] * (size + 1)
-        for place, chosen in enumerate(self._chosen):
+        """To sets of up to so many holds, whose first member falls to this share."""
+        formula, earlier = self._formula, FALSE
+        searched = [chosen for chosen in self._chosen if chosen != FALSE]
+        for place, chosen in enumerate(searched):
             if (place // 2 + place) % share.parts != share.part:
-                formula.require([-chosen, at_least[1]])
-            for count in range(size + 1, 0, -1):
-                one_more = formula.all([chosen, at_least[count - 1]])
-                at_least[count] = formula.any([at_least[count], one_more])
-        formula.require([at_least[size]])
-        formula.require([-at_least[size + 1]])
+                formula.require([-chosen, earlier])
+            earlier = formula.any([earlier, chosen]) if share.parts > 1 else FALSE
+        formula.at_most(searched, size)
 
     def next(self) -> Choice | None:
-        for clause in self._clauses[self._read :]:
+        for clause in self._source.clauses[self._read :]:
             self.require(clause)
-        self._read = len(self._clauses)
+        self._read = len(self._source.clauses)
         if not self._formula.solve([]):
             return None
-        return tuple(p for p, chosen in enumerate(self._chosen) if self._formula.value(chosen))
+        return tuple(compress(range(len(self._chosen)), self._formula.values(self._chosen)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import TypeAlias
 
 from canalsat.dynamics.core.goal import Question
@@ -18,6 +19,7 @@ from canalsat.network.goal import Goal
 from canalsat.network.levels.coding import MAX_LEVEL
 from canalsat.network.model import Pattern
 from canalsat.network.patterns import parse_nodes
+from canalsat.network.simulator import closure
 from canalsat.network.text import brief
 
 Nodes: TypeAlias = str | Sequence[str] | None
@@ -63,6 +65,43 @@ class Problem:
         return Journey(
             question.system, (question.goal.always,), start=question.start, seed=question.seed
         )
+
+    @cached_property
+    def alike(self) -> dict[int, list[int]]:
+        """The candidates that need to be searched, each with all those that it stands for.
+
+        A hold that settles the only node that reads it does just what holding that node does. That
+        goes for the long run from all states, and not for what happens on the way.
+        """
+        question, system = self.question, self.question.system
+        watched, merging = (
+            set(question.goal.inputs),
+            not (question.start or self.lasting or self.block),
+        )
+        coded = set(system.valid.inputs)
+
+        def relayed(node: str, state: int) -> list[tuple[str, int]]:
+            readers = set(system.readers[node]) - {node}
+            if not merging or len(readers) != 1 or node in watched or coded & {node, *readers}:
+                return []
+            level = system.rules[reader := readers.pop()].value({node: state})
+            return [] if level is None else [(reader, level)]
+
+        ends: dict[object, list[tuple[int, int]]] = {}
+        for place, candidate in enumerate(self.candidates):
+            chain = [*closure(candidate.holds.items(), lambda hold: relayed(*hold))]
+            end = chain[-1] if len(candidate.holds) == 1 else place
+            ends.setdefault(end, []).append((len(chain), place))
+        return {min(each)[1]: [place for _, place in each] for each in ends.values()}
+
+    def spelt_out(self, choices: Iterable[Choice]) -> dict[Choice, Choice]:
+        """Each set that one of the `choices` stands for, smallest first, with that choice."""
+        found = {
+            tuple(sorted(places)): choice
+            for choice in choices
+            for places in product(*(self.alike[place] for place in choice))
+        }
+        return dict(sorted(found.items(), key=lambda pair: (len(pair[0]), pair[0])))
 
     def holds(self, choice: Iterable[int]) -> dict[str, int]:
         return {n: s for place in choice for n, s in self.candidates[place].holds.items()}

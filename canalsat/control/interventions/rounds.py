@@ -16,7 +16,8 @@ from canalsat.network.model import Pattern
 
 _FIRST_BATCH, _LEARNING_BATCH, _LARGEST_BATCH = 16, 256, 8192
 _UNTREATED_RUNS = 8
-_NEWS_SECONDS = 0.1
+_NEWS_SECONDS, _WORK_PER_NEWS = 0.1, 30
+"""Long findings take long to send, so they are sent more rarely."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Examiner:
         self._round = round_
         self._found = found = Findings()
         avoided = map(Clause, round_.avoided)
-        self._proposals = Proposals(self._problem.candidates, [*round_.clauses, *avoided])
+        self._proposals = Proposals(self._problem, [*round_.clauses, *avoided])
         found.exhausted = round_.size > tuning.HOLD_SETS_WALKED and self._proposals.exhausted(
             round_.roots
         )
@@ -74,8 +75,13 @@ class Examiner:
         while not found.exhausted and (pending := list(islice(choices, batch))):
             for _ in self._examine(pending):
                 if round_.effort or time.monotonic() > news:
+                    paused = time.monotonic()
                     yield found
-                    news = time.monotonic() + _NEWS_SECONDS
+                    news = (
+                        time.monotonic()
+                        + _NEWS_SECONDS
+                        + _WORK_PER_NEWS * (time.monotonic() - paused)
+                    )
             batch = min(4 * batch, _LARGEST_BATCH if round_.last else _LEARNING_BATCH)
             if round_.size > tuning.HOLD_SETS_WALKED:
                 batch = _FIRST_BATCH
@@ -122,10 +128,14 @@ class Examiner:
         for place, state in failures.items():
             if not self._proposals.against(choices[place]):
                 self._learn(choices[place], state())
-        return [choice for choice in choices if not self._proposals.against(choice)]
+        left = (choice for place, choice in enumerate(choices) if place not in failures)
+        return [choice for choice in left if not self._proposals.against(choice)]
 
     def _learn(self, choice: Choice, state: Pattern) -> None:
-        obstacle = self._tester.obstacle(self._problem.holds(choice), state, self._round.effort)
+        tester, walked = self._tester, self._round.size <= tuning.HOLD_SETS_WALKED
+        obstacle = (tester.obstacle if walked else tester.wide_obstacle)(
+            self._problem.holds(choice), state, self._round.effort
+        )
         clause = self._proposals.clause(choice, obstacle)
         self._proposals.add(clause)
         self._found.clauses.append(clause)

@@ -75,5 +75,4 @@ class BlockTester(Tester):
         packed, trace = [*map(self._system.simulator.pack, states)], Trace(causes)
         for number, step in facts:
             trace.explain(number, packed[step], ALL_NODES)
-        rests_on = (trace.off | trace.on) & causes.mask(holds)
-        return Obstacle(*map(causes.names, (rests_on, trace.off, trace.on)))
+        return Obstacle.of((trace.off | trace.on) & causes.mask(holds), trace)

@@ -179,6 +179,11 @@ class Causes:
         return self.states(self.nodes, path[0], needed)
 
 
+@lru_cache(_REMEMBERED_PRIMES)
+def _numbers(nodes: int) -> tuple[int, ...]:
+    return tuple(lanes_on(nodes))
+
+
 @dataclass
 class Trace:
     """The nodes that have been needed `off`, and `on`. Those that are `held` need no cause."""
@@ -212,14 +217,13 @@ class Trace:
         """The same for a course that leads into a cycle. What it starts with needs no cause."""
         needed = [self._need(first, course.states[0])] + [0] * (len(course.states) - 1)
 
-        def earlier(nodes: int, step: int) -> list[tuple[int, int]]:
-            return [(n, t) for t in course.before(step) for n in lanes_on(nodes & ~self.held)]
-
-        pending = [*facts, *earlier(first, 0)]
+        before, pending = [*map(course.before, range(len(needed)))], list(facts)
+        pending += ((n, t) for t in before[0] for n in lanes_on(first & ~self.held))
         while pending:
             number, step = pending.pop()
             prime = self.explain(number, course.states[step], course.known[step])
-            pending += earlier(prime & ~needed[step], step)
+            if new := prime & ~(needed[step] | self.held):
+                pending += [(n, t) for t in before[step] for n in _numbers(new)]
             needed[step] |= prime
         return needed
 

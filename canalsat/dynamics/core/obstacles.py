@@ -20,12 +20,19 @@ from canalsat.network.simulator import State, Trajectory
 class Obstacle:
     """Holds fail if they cover the nodes of `rests_on` as they were held, and spare the rest.
 
-    To spare is to hold no node of `off` on, and no node of `on` off.
+    To spare is to hold no node of `off` on, and no node of `on` off. The nodes that are `settled`
+    must also take those states, whether they are held or follow from the holds by percolation.
     """
 
     rests_on: frozenset[str]
     off: frozenset[str]
     on: frozenset[str]
+    settled: tuple[tuple[str, int], ...] = ()
+
+    @staticmethod
+    def of(rests_on: int, trace: Trace) -> "Obstacle":
+        names = trace.causes.names
+        return Obstacle(names(rests_on), names(trace.off), names(trace.on))
 
 
 Failures: TypeAlias = Mapping[int, Callable[[], Pattern]]
@@ -53,6 +60,10 @@ class Tester(Protocol):
 
     def obstacle(self, holds: Pattern, state: Pattern, effort: int) -> Obstacle:
         """Why a state that fails does so."""
+
+    def wide_obstacle(self, holds: Pattern, state: Pattern, effort: int) -> Obstacle:
+        """The same, but it may rest on what the holds settle, which many other holds do too."""
+        return self.obstacle(holds, state, effort)
 
 
 class Obstacles:
@@ -137,4 +148,4 @@ class Obstacles:
             steps = zip(cycle, needed, strict=True)
             if all(self._causes.value(number, *at) == holds[self._nodes[number]] for at in steps):
                 rests_on ^= 1 << number
-        return Obstacle(*map(self._causes.names, (rests_on, trace.off, trace.on)))
+        return Obstacle.of(rests_on, trace)

@@ -87,6 +87,22 @@ def minimal_trap_spaces(system: System) -> Iterator[dict[str, int]]:
         yield {node: trap[node] for node in system.nodes if node in trap}
 
 
+def forcing(
+    formula: Formula, fixed: Mapping[tuple[str, int], Literal], rule: Diagram, state: int
+) -> Literal:
+    """The literal that says that the nodes `fixed` at a state force a rule to `state`."""
+    forced = [FALSE, TRUE] if state else [TRUE, FALSE]
+    for test, off, on in rule.branches:
+        is_off, is_on = (fixed[rule.inputs[test], each] for each in (0, 1))
+        forced.append(literal := formula.fresh())
+        formula.require([-literal, is_on, forced[off]])
+        formula.require([-literal, is_off, forced[on]])
+        formula.require([literal, -is_off, -forced[off]])
+        formula.require([literal, -is_on, -forced[on]])
+        formula.require([literal, -forced[off], -forced[on]])
+    return forced[rule.root]
+
+
 class _TrapSearch:
     """A node has a SAT variable for "fixed off" and one for "fixed on".
 
@@ -104,7 +120,7 @@ class _TrapSearch:
             if rule.inputs == (node,) and rule.at({node: 1}):
                 formula.require(either)
             for state, literal in enumerate(either):
-                constant = self._constant(rule, state)
+                constant = forcing(formula, fixed, rule, state)
                 formula.require([-literal, constant])
                 formula.require([literal, -constant])
         member = {node: formula.fresh() for node in system.valid.inputs}
@@ -112,19 +128,6 @@ class _TrapSearch:
         for node, literal in member.items():
             formula.require([-fixed[node, 0], -literal])
             formula.require([-fixed[node, 1], literal])
-
-    def _constant(self, rule: Diagram, state: int) -> Literal:
-        """The literal that says that the fixed nodes force the rule to `state`."""
-        formula, forced = self._formula, [FALSE, TRUE] if state else [TRUE, FALSE]
-        for test, off, on in rule.branches:
-            is_off, is_on = (self._fixed[rule.inputs[test], each] for each in (0, 1))
-            forced.append(literal := formula.fresh())
-            formula.require([-literal, is_on, forced[off]])
-            formula.require([-literal, is_off, forced[on]])
-            formula.require([literal, -is_off, -forced[off]])
-            formula.require([literal, -is_on, -forced[on]])
-            formula.require([literal, -forced[off], -forced[on]])
-        return forced[rule.root]
 
     def exclude(self, trap: Pattern) -> None:
         """From now on, every solution fixes something that this one does not."""

@@ -84,23 +84,25 @@ class SynchronousTester:
         count = len(candidates)
         ones = (1 << count * copies) - 1
         holds = self._lanes.holding(candidates, copies)
-        bad = self._failing(holds, holds.apply(rows), count, ones, steps)
+        bad, late = self._failing(holds, holds.apply(rows), count, ones, steps)
 
         def witness(place: int) -> Pattern:
             lane = next(lane for lane in range(place, count * copies, count) if bad >> lane & 1)
-            return self._lanes.state(rows, lane)
+            return self._lanes.state(rows if self._start else late, lane)
 
         return {place: partial(witness, place) for place in lanes_on(folded(bad, count))}
 
-    def _failing(self, holds: Holds, rows: Rows, count: int, ones: int, steps: int) -> int:
-        """Lanes that fail. It stops once each candidate has one, or has all its lanes on cycles."""
+    def _failing(
+        self, holds: Holds, rows: Rows, count: int, ones: int, steps: int
+    ) -> tuple[int, Rows]:
+        """Lanes that fail, and where all are once each candidate has one or has only cycles."""
         bad, watch = 0, partial(self._watch, ones=ones)
         run = laps(lambda now: holds.apply(self._lanes.step(now, ones)), rows, ones, watch)
         for lap in islice(run, steps):
-            bad |= lap.back & ~meeting_lanes(lap.seen)
+            bad, rows = bad | lap.back & ~meeting_lanes(lap.seen), lap.rows
             if not folded(lap.away, count) & ~folded(bad, count):
                 break
-        return bad
+        return bad, rows
 
     def failure(self, holds: Pattern, effort: int) -> Pattern | None:
         """An initial state that misses the goal, or None: a proof that there is none."""
@@ -159,7 +161,19 @@ class SynchronousTester:
 
     def obstacle(self, holds: Pattern, state: Pattern, effort: int) -> Obstacle:
         """Why a state that fails does so."""
+        return self._obstacle(holds, self._run(holds, state, effort))
+
+    def wide_obstacle(self, holds: Pattern, state: Pattern, effort: int) -> Obstacle:
+        """From all states, a cycle is there whenever the nodes around it settle as they do here."""
         run = self._run(holds, state, effort)
+        if self._start or self._system.valid.inputs or not run.cycle:
+            return self._obstacle(holds, run)
+        settled = self._system.percolated(holds)
+        found = self._obstacle(settled, Trajectory((), run.cycle))
+        states = tuple((node, settled[node]) for node in sorted(found.rests_on))
+        return Obstacle(frozenset(), found.off, found.on, states)
+
+    def _obstacle(self, holds: Pattern, run: Trajectory) -> Obstacle:
         if run.cycle and not self._test.missed_by(run):
             raise InternalError("a counterexample converges on the plain simulator")
         if trap := self._bad_trap(holds, run):

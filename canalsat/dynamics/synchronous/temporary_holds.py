@@ -35,10 +35,12 @@ class TemporaryTester(SynchronousTester):
     def _untreated(self) -> HeldProver:
         return HeldProver(self._question, self._unrolling, 0)
 
-    def _failing(self, holds: Holds, rows: Rows, count: int, ones: int, steps: int) -> int:
+    def _failing(
+        self, holds: Holds, rows: Rows, count: int, ones: int, steps: int
+    ) -> tuple[int, Rows]:
         run = laps(lambda now: holds.apply(self._lanes.step(now, ones)), rows, ones)
         [last] = deque(islice(run, steps), maxlen=1)
-        return ~last.away & super()._failing(NO_HOLDS, last.rows, count, ones, steps)
+        return ~last.away & super()._failing(NO_HOLDS, last.rows, count, ones, steps)[0], last.rows
 
     def failure(self, holds: Pattern, effort: int) -> Pattern | None:
         if not holds:
@@ -101,3 +103,5 @@ class TemporaryTester(SynchronousTester):
             if self._test.missed_by(released):
                 return self._obstacles.of_release(holds, held, released)
         raise InternalError("a counterexample converges on the plain simulator")
+
+    wide_obstacle = obstacle
