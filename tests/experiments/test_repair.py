@@ -97,7 +97,7 @@ def test_only_a_whole_search_is_called_a_proof():
     assert "Proved: no single change of the rule of x makes more agree." in said(small)
     large = canalsat.repair(canalsat.from_rules(inputs | {"x": "a & b & c & d & e"}), "seen.csv")
     assert not large.complete
-    assert large.coverage["x"].tried < 2 * tuning.NEAREST_CHANGES
+    assert large.coverage["x"].tried <= tuning.NEAREST_CHANGES + tuning.EDITED_RULES
     assert "Proved" not in said(large)
     assert f"all that alter up to {large.coverage['x'].within} rows" in said(large)
 
@@ -135,7 +135,7 @@ def test_a_wrong_screen_is_caught_by_the_exact_engine(monkeypatch):
     sightings = [Sighting(row.row, row.condition, "out", dict(row.seen)["out"]) for row in rows]
     monkeypatch.setattr(Screen, "prognoses", lambda *given: [Prognosis(15, 15, 15)] * 3)
     with pytest.raises(canalsat.InternalError, match="differ about row"):
-        list(RuleSearch(Judge(network, "asynchronous", sightings, {}), 0b1001)("NF-kB"))
+        list(RuleSearch(Judge(network, "asynchronous", sightings, {}), 0b1001, {})("NF-kB"))
 
 
 @pytest.mark.parametrize(

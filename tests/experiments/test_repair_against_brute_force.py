@@ -71,6 +71,15 @@ def random_problem(rng):
     return Case(nodes, tables, {}), seen
 
 
+def sightings_of(network, seen):
+    sightings = []
+    for place, (hold, start, marker, word) in enumerate(seen):
+        holds = tuple(Treatment.holding(*each) for each in hold.items())
+        condition = Condition("", holds, start=tuple(((1.0, {n: s}),) for n, s in start.items()))
+        sightings.append(Sighting(place, condition, marker, Seen.read(network, marker, word, "")))
+    return sightings
+
+
 def agreeing(case, seen, update):
     return {
         place
@@ -83,13 +92,9 @@ def agreeing(case, seen, update):
 @given(st.integers(0, 2**32), st.sampled_from(["asynchronous", "asynchronous", "synchronous"]))
 def test_the_screen_is_sound_and_the_best_change_is_found(seed, update):
     case, seen = random_problem(random.Random(seed))
-    network, sightings = case.network, []
-    for place, (hold, start, marker, word) in enumerate(seen):
-        holds = tuple(Treatment.holding(*each) for each in hold.items())
-        condition = Condition("", holds, start=tuple(((1.0, {n: s}),) for n, s in start.items()))
-        sightings.append(Sighting(place, condition, marker, Seen.read(network, marker, word, "")))
-    before, screen = agreeing(case, seen, update), Screen(network, update, sightings)
-    search = RuleSearch(Judge(network, update, sightings, {}), sum(1 << p for p in before))
+    network, sightings = case.network, sightings_of(case.network, seen)
+    before, screen = agreeing(case, seen, update), Screen(network, update, sightings, {})
+    search = RuleSearch(Judge(network, update, sightings, {}), sum(1 << p for p in before), {})
     hasty, winners, leaders = replace(search, only_leaders=True), [], []
     for node, (inputs, old) in reversed(case.tables.items()):
         after = {
@@ -134,6 +139,33 @@ def test_a_large_rule_is_covered_as_far_as_is_said(monkeypatch):
     assert (len(every.tables), every.within) == (7581 - 3, None)  # Dedekind's fifth number
     assert near.within >= 2
     assert {t for t in every.tables if space.distance(t) <= near.within} < set(near.tables)
+    assert set(near.tables) < set(every.tables)
+    assert (
+        RuleSpace.of(canalsat.from_rules({"x": "a & b | e"}).rule("x"), space.rule).table
+        in near.tables
+    )
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(st.integers(0, 2**32))
+def test_a_changed_rule_may_take_back_a_regulator(seed):
+    case, seen = random_problem(random.Random(seed))
+    for node, (inputs, old) in case.tables.items():
+        rules = [list(new) for new in with_signs(effects(old, len(inputs)))]
+        if len(rules) < 2:
+            continue
+        cases = [replace(case, tables=case.tables | {node: (inputs, new)}) for new in rules]
+        fits = [agreeing(each, seen, "asynchronous") for each in cases]
+        changed = seed % len(rules)
+        first = case.network.rule(node)
+        space = RuleSpace.of(cases[changed].network.rule(node), first)
+        network = replace(
+            case.network, rules={**case.network.rules, node: space.expression(space.table)}
+        )
+        judge = Judge(network, "asynchronous", sightings_of(network, seen), {})
+        *_, found = RuleSearch(judge, sum(1 << p for p in fits[changed]), {node: first})(node)
+        best = found.changes[0].agree if found.changes else len(fits[changed])
+        assert best == max(map(len, fits))
 
 
 def test_every_change_of_four_regulators_is_covered(monkeypatch):

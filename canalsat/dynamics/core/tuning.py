@@ -127,12 +127,16 @@ SECONDS_TO_SHARPEN = 400.0
 # Repair
 NEAREST_CHANGES = 200
 """A large rule gets about as many changes as one of four regulators. The answer says how far."""
+EDITED_RULES = 400
+"""Beyond those it gets up to so many edits, such as a regulator that is dropped from one term."""
 SCREENING_SWEEPS = 4
 """After so many sweeps most walks are in a small trap space, which spares the exact engine."""
 WALKS_FOR_SEEDS = 128
 """So many walks of the unchanged model find most fates that hang on a rarely closed loop."""
 PIVOTS_TRIED, PIVOTS_USED = 300, 3
 """Few oscillators drive a model, and each pivot costs every change several percolations."""
+PIVOT_PASSES, PIVOT_SWINGS = 3, 3
+"""Each pass starts in the trap space that the last one proved. More of either decide no more."""
 
 # Sampling in continuous time
 STEPS_BEFORE_TRAPS_PER_NODE = 4

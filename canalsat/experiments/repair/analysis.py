@@ -19,6 +19,7 @@ from canalsat.micro.signs import signs
 from canalsat.network.chances import StartLike, with_start
 from canalsat.network.edits import with_rules
 from canalsat.network.errors import InputError, InternalError, Resource
+from canalsat.network.expression import Expression
 from canalsat.network.model import Network
 from canalsat.network.overwriting import check_writable
 from canalsat.network.patterns import parse_nodes
@@ -158,6 +159,7 @@ class _Workshop:
         hurried = pool.budget.deadline < math.inf and seconds > _FIRST_ROUND_SECONDS
         self._allowances = [_FIRST_ROUND_SECONDS] * hurried + [seconds]
         self._solved: Solutions = {}
+        self._first_rules: dict[str, Expression] = {}
         self.sightings: Sequence[Sighting] = ()
         self.agreeing = 0
         self.stopped: Resource | None = None
@@ -200,7 +202,9 @@ class _Workshop:
             rest = [node for node in nodes if not found[node].coverage]
             tasks = self._pool.width * _TASKS_PER_WORKER
             rest = [node for first in range(tasks) for node in rest[first::tasks]]
-            search = RuleSearch(self._judge, self.agreeing, least_gain, wanted, only_leaders)
+            search = RuleSearch(
+                self._judge, self.agreeing, self._first_rules, least_gain, wanted, only_leaders
+            )
             series = Series(search, seconds, max(1, math.ceil(len(rest) / tasks)), "rules")
             ends = self._run(series, [Piece(node, node, node) for node in rest])
             for node, end in zip(rest, ends, strict=True):
@@ -228,7 +232,10 @@ class _Workshop:
     def in_turn(
         self, changes: Sequence[RuleChange], candidates: Sequence[str], most: int
     ) -> list[RuleChange]:
-        """Apply the best change, seek the best of the model that results, and so on."""
+        """Apply the best change, seek the best of the model that results, and so on.
+
+        Of later changes that gain as much, the one that breaks least goes first.
+        """
         applied: list[RuleChange] = []
         gains: dict[str, int] = {}
         while changes:
@@ -237,11 +244,12 @@ class _Workshop:
             if len(applied) == most or best.agree == len(self.sightings):
                 break
             rules = {**self._network.rules, best.node: best.expression}
-            self._network = network = replace(self._network, rules=rules)
+            self._network = replace(self._network, rules=rules)
+            self._first_rules.setdefault(best.node, best.old)
             gains |= {change.node: change.gain for change in changes} | {best.node: 0}
-            nodes = [node for node in candidates if not _exemption(network, node, self.sightings)]
-            nodes.sort(key=lambda node: -gains.get(node, 0))
+            nodes = sorted(candidates, key=lambda node: -gains.get(node, 0))
             leaders = _ranked(self.search(nodes, only_leaders=True).values())
             gains |= {change.node: change.gain for change in leaders}
+            leaders.sort(key=lambda change: (-change.agree, len(change.broken)))
             changes = leaders and _ranked(self.search([leaders[0].node], leaders[0].gain).values())
         return applied

@@ -7,7 +7,9 @@ of r's bits hold. A *term* is a least row that is on.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import combinations, islice, product
+from operator import and_, or_
 
 from canalsat.dynamics.core import tuning
 from canalsat.engines.bdd import automaton
@@ -38,9 +40,9 @@ class RuleSpace:
     rule: Expression
 
     @staticmethod
-    def of(rule: Expression) -> "RuleSpace":
-        """No regulator of the rule may have both signs."""
-        signed = ((name, sign) for name, sign in signs(rule).items() if sign != "none")
+    def of(rule: Expression, first: Expression | None = None) -> "RuleSpace":
+        """No regulator may have both signs. A rule that was changed keeps those of its `first`."""
+        signed = ((name, sign) for name, sign in signs(first or rule).items() if sign != "none")
         return RuleSpace(tuple((name, int(sign == "positive")) for name, sign in signed), rule)
 
     @cached_property
@@ -60,9 +62,13 @@ class RuleSpace:
         diagram = automaton(self.rule)
         return diagram.fold([on[name] for name in diagram.inputs], choose, 0, self.full)
 
+    @cached_property
+    def _signless(self) -> int:
+        return len(set(self.rule.inputs) - dict(self.literals).keys())
+
     def distance(self, table: int) -> int:
-        """The rows that differ, over all the regulators that the present rule names."""
-        return (table ^ self.table).bit_count() << len(self.rule.inputs) - len(self.literals)
+        """The rows that differ, over the regulators and any other node that the rule names."""
+        return (table ^ self.table).bit_count() << self._signless
 
     def terms(self, table: int) -> list[int]:
         above = 0
@@ -86,7 +92,7 @@ class RuleSpace:
         return (kept := table & ~self.columns[place]) | kept << (1 << place)
 
     def neighbours(self) -> NearRules:
-        """From the nearest outward. If that leaves some out, also those that drop a regulator.
+        """From the nearest outward. If that leaves some out, also the simple edits of the rule.
 
         Any two monotone functions are joined by a shortest path of monotone ones, a row at a time.
         """
@@ -97,22 +103,42 @@ class RuleSpace:
             room = tuning.NEAREST_CHANGES - len(found)
             if len(self.literals) > ALWAYS_COVERED and len(shell) > room:
                 found |= dict.fromkeys(() if within else shell[:room])
-                for place in range(len(self.literals)):
-                    found |= {self.fixing(self.table, place, to): None for to in (True, False)}
+                found |= dict.fromkeys(islice(self._edits(), tuning.EDITED_RULES))
                 break
             found |= dict.fromkeys(shell)
             within += 1
         tables = tuple(table for table in found if table not in (0, self.full, self.table))
-        idle = len(self.rule.inputs) - len(self.literals)
-        return NearRules(tables, within << idle if shell else None)
+        return NearRules(tables, within << self._signless if shell else None)
+
+    def _edits(self) -> Iterator[int]:
+        """The rules that a modeller would try, which can be many rows away. Simpler ones first."""
+        table, places = self.table, range(len(self.literals))
+        fixings = list(product(places, (True, False)))
+        yield from (self.fixing(table, *fixing) for fixing in fixings)
+        for column in self.columns:
+            yield from (column, table | column, table & column)
+        for sets, flip in (self.terms(table), 0), (self._clauses(table), self.full):
+            columns = [column ^ flip for column in self.columns]
+            rows = [self._all_of(each, columns) for each in sets]
+            for number, each in enumerate(sets):
+                others = reduce(or_, rows[:number] + rows[number + 1 :], 0)
+                yield others ^ flip
+                for place in places:
+                    yield (others | self._all_of(each ^ 1 << place, columns)) ^ flip
+        for first, second in combinations(fixings, 2):
+            yield self.fixing(self.fixing(table, *first), *second)
+
+    def _all_of(self, places: int, columns: Sequence[int]) -> int:
+        return reduce(and_, (columns[place] for place in lanes_on(places)), self.full)
+
+    def _clauses(self, table: int) -> list[int]:
+        """The least sets of literals of which one must hold."""
+        return [(1 << len(self.literals)) - 1 ^ row for row in self._greatest_off(table)]
 
     def expression(self, table: int) -> Expression:
         """A short formula: the terms factored, or else the clauses."""
-        every = (1 << len(self.literals)) - 1
         forms = []
-        for dual, sets in enumerate(
-            (self.terms(table), [every ^ row for row in self._greatest_off(table)])
-        ):
+        for dual, sets in enumerate((self.terms(table), self._clauses(table))):
             builder = Builder()
             wires = {
                 1 << place: builder.input(name) ^ state ^ 1 ^ dual

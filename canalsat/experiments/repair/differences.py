@@ -14,7 +14,9 @@ def difference(node: str, space: RuleSpace, table: int) -> str:
 
     Regulators that fall idle come first, as if they were always met, or never.
     """
-    places = range(len(space.literals))
+    places = (
+        n for n in range(len(space.literals)) if space.fixing(space.table, n, True) != space.table
+    )
     idle = [place for place in places if space.fixing(table, place, True) == table]
     without = {True: space.table, False: space.table}
     for place in idle:

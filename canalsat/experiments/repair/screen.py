@@ -5,26 +5,28 @@ and each holds an attractor: so a marker that is fixed there neither ends at the
 oscillates in all. Walks begin where the unchanged model has its rarer fates.
 
 Where nodes move singly, a *pivot* is a node that is driven out of a state by waiting in it. Every
-attractor then has its other state, and whatever follows from waiting there, such as a latch's
-closing. All of this needs a fair update and Boolean nodes. Without them, nothing is screened out.
+attractor then has its other state, and whatever follows from swinging between the two, such as a
+latch's closing. Without a fair update and Boolean nodes, nothing is screened out.
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from operator import and_
 
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.showing import Showing
 from canalsat.dynamics.core.system import System
-from canalsat.dynamics.core.trap_spaces import settle_values
+from canalsat.dynamics.core.trap_spaces import Span, settle_values
 from canalsat.dynamics.update import update_named
 from canalsat.engines.bdd import automaton
 from canalsat.engines.lanes import choose, folded, lanes_on, repeated
 from canalsat.experiments.repair.changes import RuleSpace
 from canalsat.experiments.repair.result import Sighting
-from canalsat.experiments.repair.trials import Spans, Trials
+from canalsat.experiments.repair.trials import Spans, Trials, fixed
+from canalsat.network.expression import Expression
 from canalsat.network.levels.coding import ends
 from canalsat.network.model import Network
 from canalsat.network.simulator import upstream
@@ -44,9 +46,19 @@ class Prognosis:
 class Screen:
     """Here each lane is an observation. It can say nothing of those that are not `plain`."""
 
-    def __init__(self, network: Network, update: str, sightings: Sequence[Sighting]) -> None:
+    def __init__(
+        self,
+        network: Network,
+        update: str,
+        sightings: Sequence[Sighting],
+        first_rules: Mapping[str, Expression],
+    ) -> None:
         coded, timing = network.coded, update_named(update)
-        system = System(None, {node: automaton(coded.rule(node)) for node in coded.nodes})
+        rules = {node: automaton(coded.rule(node)) for node in coded.nodes}
+        for node, first in first_rules.items():  # Regulators that have fallen idle stay wired.
+            wired = dict.fromkeys((*rules[node].inputs, *network.coding.reading(first).inputs))
+            rules[node] = replace(rules[node], inputs=tuple(wired))
+        system = System(None, rules)
         self._ones = ones = (1 << len(sightings)) - 1
         self.plain, self._started, self._allowed = 0, 0, [0] * len(_OUTCOMES)
         held, watched = dict.fromkeys(coded.nodes, 0), dict[str, int]()
@@ -124,8 +136,7 @@ class Screen:
         trap = trials.percolated(trials.enclosing(trials.start))
         driven = {}
         for node in islice((n for n, (off, on) in trap.items() if off & on), tuning.PIVOTS_TRIED):
-            free = trap[node][0] & trap[node][1]
-            off, on = (free & ~trials.aim(node, trials.waiting(trap, node, s))[s] for s in (0, 1))
+            off, on = (trials.driven_out(trap, node, state) for state in (0, 1))
             driven[node] = off | on << trials.width
         while any(driven.values()) and len(pivots) < tuning.PIVOTS_USED:
             pivots.append(best := max(driven, key=lambda node: driven[node].bit_count()))
@@ -155,7 +166,7 @@ class Screen:
 
         ones, source, started = trials.ones, random.Random(0), wide(self._started)
         pivots = [*dict.fromkeys((*self._pivots, changed))] * trials.update.has_rates
-        off, on, steady = _shown(trials, trials.start, pivots * 2)
+        off, on, steady = _shown(trials, trials.start, pivots)
         can, met = [*steady, off & on, off & on], [0, 0]
         for seed in self._seeds:
             drawn = trials.drawn(source)
@@ -164,7 +175,7 @@ class Screen:
                 if 2 * sweep >= tuning.SCREENING_SWEEPS:
                     now = trials.marker(trials.as_spans(state, trials.watched))
                     met = [met[0] | now[0], met[1] | now[1]]
-            off, on, steady = _shown(trials, trials.as_spans(rows), pivots)
+            off, on, steady = _shown(trials, trials.as_spans(rows), ())
             can[:3] = can[0] & steady[0], can[1] & steady[1], can[2] & off & on
         guess = [ones ^ met[1], ones ^ met[0], met[0] & met[1], met[0] & met[1]]
         possible = unsure = likely = 0
@@ -172,27 +183,38 @@ class Screen:
             possible |= its & allowed
             unsure |= its & ~allowed
             likely |= guessed & its & allowed
-        return ones ^ unsure, possible, likely
+        return ones ^ unsure, possible, likely | ones ^ unsure
 
 
 def _shown(trials: Trials, start: Spans, pivots: Sequence[str]) -> tuple[int, int, list[int]]:
-    """In the attractors around a start: where the marker can be off, on, and steadily either."""
+    """In the attractors around a start: where the marker can be off, on, and steadily either.
+
+    Each of them has a state that agrees with `known`, and that stays so as it is updated.
+    """
     trap = trials.percolated(trials.enclosing(start))
     steady = list(trials.marker(trap))
-    for pivot in pivots:
-        if not (free := trap[pivot][0] & trap[pivot][1]):
-            continue
-        waits = [trials.waiting(trap, pivot, state) for state in (0, 1)]
-        for state in (0, 1):
-            if not (driven := free & ~trials.aim(pivot, waits[1 - state])[1 - state]):
-                continue
-            for level, lanes in enumerate(trials.marker(waits[state])):
-                steady[level] &= lanes | ~driven
-            inner = trials.enclosing(_chosen(driven, waits[state], trap))
-            inner = {n: (off & trap[n][0], on & trap[n][1]) for n, (off, on) in inner.items()}
-            trap = trap if inner == trap else trials.percolated(inner)
+    followers = [node for node in trials.system.inputs_first if node not in pivots]
+    for turn in range(tuning.PIVOT_PASSES if pivots else 0):
+        known, (first, *rest) = dict(trap), pivots
+        for pivot in [first, *rest[turn:], *rest[:turn]] * tuning.PIVOT_SWINGS:
+            before, free = known[pivot], known[pivot][0] & known[pivot][1]
+            for state in (0, 1):
+                known[pivot] = fixed(
+                    known[pivot], 1 - state, trials.driven_out(known, pivot, state)
+                )
+            trials.updated(known, [pivot], trials.ones ^ free)
+            if known[pivot] != before:
+                trials.updated(known, followers)
+                steady = list(map(and_, steady, trials.marker(known)))
+        trap = trials.percolated(_within(trials.enclosing(known), trap))
     off, on = trials.marker(trap)
     return off, on, [steady[0] & off, steady[1] & on]
+
+
+def _within(spans: Spans, others: Spans) -> dict[str, Span]:
+    return {
+        node: (off & others[node][0], on & others[node][1]) for node, (off, on) in spans.items()
+    }
 
 
 def _chosen(lanes: int, then: Spans, otherwise: Spans) -> Spans:

@@ -6,7 +6,7 @@ that a condition can meet share one verdict.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from canalsat.experiments.repair.result import Coverage, RuleChange
 from canalsat.experiments.repair.screen import Prognosis, Screen
 from canalsat.experiments.repair.trials import Spans
 from canalsat.network.errors import InternalError
+from canalsat.network.expression import Expression
 from canalsat.network.printing import infix, tree
 
 _SECONDS_BETWEEN_NEWS = 1.0
@@ -36,21 +37,21 @@ class RuleFindings:
 class RuleSearch:
     """`agreeing` has a bit for each observation that agrees as things are.
 
+    A node that has been changed before may take up again the regulators of its `first_rules`.
     It seeks the `wanted` best changes that gain `least_gain` or more. With `only_leaders`, that
     rises to the best gain of any node so far, and the changes are left to be confirmed.
     """
 
     judge: Judge
     agreeing: int
+    first_rules: Mapping[str, Expression]
     least_gain: int = 1
     wanted: int = 1
     only_leaders: bool = False
-    _leader: tuple[int, str] | None = None
-    """The distance and the node of the change that has `least_gain`, and wins any tie so far."""
 
     @cached_property
     def _screen(self) -> Screen:
-        return Screen(self.judge.network, self.judge.update, self.judge.sightings)
+        return Screen(self.judge.network, self.judge.update, self.judge.sightings, self.first_rules)
 
     def __call__(self, node: str) -> Iterator[RuleFindings]:
         screen, judge, before = self._screen, self.judge, self.agreeing.bit_count()
@@ -60,7 +61,7 @@ class RuleSearch:
         if not affected & ~self.agreeing:
             yield RuleFindings(coverage=Coverage(0, None))
             return
-        space = RuleSpace.of(judge.network.rule(node))
+        space = RuleSpace.of(judge.network.rule(node), self.first_rules.get(node))
         if len(space.literals) > MOST_REGULATORS:
             yield RuleFindings(coverage=Coverage(0, 0))
             return
@@ -82,14 +83,13 @@ class RuleSearch:
         for table in sorted(hopes, key=lambda t: (-hopes[t].likely.bit_count(), space.distance(t))):
             hope, need = hopes[table], before + self.least_gain
             tie = space.distance(table), len(space.terms(table)), table
-            need += bool(self._leader and (tie[0], node) > self._leader)
             if len(best) == self.wanted:
                 need = max(need, best[-1][1].agree + (tie > best[-1][0][1:]))
             if (agreeing := verdicts.agreeing(table, hope, need)) is not None:
                 change = self._change(node, space, table, agreeing)
                 best = sorted([*best, ((-change.agree, *tie), change)])[: self.wanted]
                 if self.only_leaders:
-                    self.least_gain, self._leader = change.gain, (change.distance, node)
+                    self.least_gain = change.gain
             if time.monotonic() > sent + _SECONDS_BETWEEN_NEWS:
                 yield RuleFindings(tuple(checked(each) for _, each in best), None, solved)
                 sent = time.monotonic()

@@ -99,20 +99,30 @@ class Trials:
         spans, system = dict(trap), self.system
         return settle_values(system, spans, lambda node: self.aim(node, spans), system.readers)
 
-    def waiting(self, trap: Spans, pivot: str, state: int) -> Spans:
-        """What a percolated trap space narrows down to while a free node waits in a state."""
-        spans, readers = dict(trap), self.system.readers
-        off, on = trap[pivot]
-        spans[pivot] = (off & ~on, on) if state else (off, on & ~off)
-        pending = set(readers[pivot]) - {pivot}
+    def driven_out(self, spans: Spans, pivot: str, state: int) -> int:
+        """The lanes in which an open node cannot wait in a state, even if all known nodes wait."""
+        if not (free := spans[pivot][0] & spans[pivot][1]):
+            return 0
+        spans, readers = {**spans, pivot: fixed(spans[pivot], state, free)}, self.system.readers
+        pending = set(readers[pivot])
         while pending:
             for node in self.system.inputs_first:
                 if node in pending:
                     pending.remove(node)
-                    if node != pivot and (aim := self.aim(node, spans)) != spans[node]:
-                        spans[node] = aim
-                        pending.update(readers[node])
-        return spans
+                    off, on = spans[node]
+                    if lanes := off & on & free:
+                        can_off, can_on = self.aim(node, spans)
+                        if lanes & ~(can_off & can_on):
+                            spans[node] = off ^ lanes & ~can_off, on ^ lanes & ~can_on
+                            pending.update(readers[node])
+        return int(free & ~self.aim(pivot, spans)[state])
+
+    def updated(self, spans: dict[str, Span], nodes: Iterable[str], lanes: int = -1) -> None:
+        """Update some nodes in turn, each in those lanes where the outcome is certain."""
+        for node in nodes:
+            off, on = self.aim(node, spans)
+            certain = (off ^ on) & lanes
+            spans[node] = choose(certain, off, spans[node][0]), choose(certain, on, spans[node][1])
 
     def drawn(self, source: random.Random) -> dict[str, int]:
         """A random completion of the start in each lane."""
@@ -140,3 +150,8 @@ class Trials:
                 for _ in range(3):
                     rows |= {node: self._value(node, rows) for node in order}
             yield rows
+
+
+def fixed(span: Span, state: int, lanes: int) -> Span:
+    """A span with just one state in some lanes where it had both."""
+    return (span[0] ^ lanes, span[1]) if state else (span[0], span[1] ^ lanes)

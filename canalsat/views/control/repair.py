@@ -159,8 +159,8 @@ def _coverage(result: Repairs) -> Iterator[str]:
     ]
     if near:
         yield (
-            "For larger rules, only the changes nearest in the truth table and those that drop one "
-            f"regulator were tried: {listing(near, _MOST_NAMES)}."
+            "For larger rules, only the changes nearest in the truth table and simple edits, such "
+            f"as dropping a regulator, were tried: {listing(near, _MOST_NAMES)}."
         )
     if large := [node for node, each in covered.items() if each.within == 0 == each.tried]:
         yield f"Not searched, with over {MOST_REGULATORS} regulators: {_rules(large)}."
