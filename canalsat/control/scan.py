@@ -1,14 +1,16 @@
 """`scan`: hold each node off, then on, and see what is left of a target's basin."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import astuple, dataclass, replace
 from functools import cache, partial
-from typing import Literal, Unpack
+from typing import Literal, TypeAlias, Unpack
 
 from canalsat.control.interventions.question import allowed_levels
 from canalsat.dynamics.basin import count_basin
 from canalsat.dynamics.core.counts import Count, Estimate
 from canalsat.dynamics.core.fixed_points import fixed_states
+from canalsat.dynamics.core.goal import Question
 from canalsat.dynamics.core.system import System
 from canalsat.dynamics.query import Query
 from canalsat.engines.budget import Budget, run
@@ -22,7 +24,8 @@ from canalsat.network.model import Pattern
 from canalsat.network.patterns import PatternLike
 from canalsat.network.result import Brief, DynamicAnalysis
 from canalsat.network.targets import Target, TargetLike, parse_target
-from canalsat.tasks.pool import Staffing, open_pool
+from canalsat.tasks.pool import Pool, Staffing, open_pool
+from canalsat.tasks.series import Piece, Series
 from canalsat.tasks.task import Task, TaskEnd, digest, network_digest
 
 TASK_SECONDS = 20.0
@@ -30,6 +33,8 @@ _VALUES_PER_NODE = 100
 """What a node's mutants add to the answer of a large model, whose counts are very long."""
 _FIRST_ROUND_SECONDS = 2.0
 """Under `timeout`, every mutant gets this long before any gets more."""
+_QUICK_SECONDS, _LEADING_SHARE, _BATCHES_PER_WORKER = 3.0, 0.2, 2
+_Counter: TypeAlias = Callable[[Question], int | None]
 
 
 @dataclass(frozen=True)
@@ -134,13 +139,15 @@ def scan(
         rounds.insert(0, _FIRST_ROUND_SECONDS)
     found = list(_unknown(query, [(None, None), *mutations]))
     with open_pool(staffing, "scan", subject) as pool:
+        if query.dynamics.has("variant_counter"):
+            found = _those_quick(query, found, pool, min(seconds, _QUICK_SECONDS))
         for allowed in rounds:
-            if pool.unfinished:
-                break
             open_ = [index for index, mutant in enumerate(found) if not mutant.exact]
             tasks = [_task(query, found[index], subject, allowed) for index in open_]
             for index, outcome in zip(open_, pool.run(tasks, "mutants"), strict=True):
                 found[index] = _after(found[index], outcome)
+            if pool.unfinished:
+                break
     ranked = sorted(found[1:], key=lambda mutant: mutant.bounds, reverse=largest_first)
     return Scan(
         network=network,
@@ -195,13 +202,54 @@ def _after(mutant: Mutant, outcome: TaskEnd) -> Mutant:
     return replace(mutant, stopped=outcome.stopped, fault=outcome.fault or outcome.refusal)
 
 
+def _label(mutant: Mutant) -> str:
+    return "unmutated" if mutant.node is None else f"{mutant.node}={mutant.state}"
+
+
 def _task(query: Query, mutant: Mutant, subject: str, seconds: float) -> Task:
-    label = "unmutated" if mutant.node is None else f"{mutant.node}={mutant.state}"
+    label = _label(mutant)
     return Task(f"{subject} {label}", label, partial(_count, query, mutant), seconds)
+
+
+def _those_quick(query: Query, mutants: list[Mutant], pool: Pool, seconds: float) -> list[Mutant]:
+    """The mutants, with the counts that come quickly once the unmutated network has led the way."""
+    job, budget = (
+        partial(_led, query, mutants[0]),
+        pool.budget.part(_LEADING_SHARE, min(seconds, 1)),
+    )
+    counter, _ = run(job, budget, None)
+    if counter is None:
+        return mutants
+    size = math.ceil(len(mutants) / (pool.width * _BATCHES_PER_WORKER))
+    series = Series(partial(_count_quickly, query, counter), seconds, size, "mutants")
+    ends = series.run(pool, [Piece(_label(each), _label(each), each) for each in mutants])
+    return [end.value or mutant for mutant, end in zip(mutants, ends, strict=True)]
+
+
+def _led(query: Query, unmutated: Mutant) -> Iterator[_Counter]:
+    if any(_count_quickly(query, counter := query.dynamics.variant_counter(), unmutated)):
+        yield counter
+
+
+def _count_quickly(query: Query, counter: _Counter, mutant: Mutant) -> Iterator[Mutant]:
+    mutant, mutated = _posed(query, mutant)
+    if (size := counter(mutated.question)) is not None:
+        yield replace(mutant, lower=size, upper=size)
 
 
 def _count(query: Query, mutant: Mutant, budget: Budget) -> Iterator[Mutant]:
     """Find out whether a mutant is arrested, and then narrow its bounds."""
+    mutant, mutated = _posed(query, mutant)
+    yield mutant
+    found = count_basin(mutated, budget)
+    lower, upper = max(found.lower, mutant.lower), min(found.upper, mutant.upper)
+    yield replace(mutant, lower=lower, upper=upper, estimate=found.estimate or mutant.estimate)
+    if found.stopped:
+        raise OutOfBudgetError(found.stopped)
+
+
+def _posed(query: Query, mutant: Mutant) -> tuple[Mutant, Query]:
+    """The mutant, with whether it is arrested, and the query about it."""
     network, text = query.network, query.target.text
     bits = {} if mutant.node is None else network.coding.encode({mutant.node: mutant.state or 0})
     mutated = network.holding({**network.holds, **bits})
@@ -214,14 +262,11 @@ def _count(query: Query, mutant: Mutant, budget: Budget) -> Iterator[Mutant]:
         and not _can_rest(query.system, goal.always.restrict(network.holds))
         and _can_rest(System.of(mutated), always.restrict(mutated.holds))
     )
-    yield (mutant := replace(mutant, arrested=arrested))
     targets = [Target(text, expression=always), *(Target(text, sometimes=(e,)) for e in sometimes)]
     target = parse_target(mutated, targets)
-    found = count_basin(replace(query, network=mutated, target=target, start=start), budget)
-    lower, upper = max(found.lower, mutant.lower), min(found.upper, mutant.upper)
-    yield replace(mutant, lower=lower, upper=upper, estimate=found.estimate or mutant.estimate)
-    if found.stopped:
-        raise OutOfBudgetError(found.stopped)
+    return replace(mutant, arrested=arrested), replace(
+        query, network=mutated, target=target, start=start
+    )
 
 
 def _set_aside(condition: Expression, nodes: Iterable[str]) -> Expression:

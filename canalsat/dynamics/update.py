@@ -134,6 +134,8 @@ class Update:
     """The completions of the start that converge, or that can, as a function of the rest."""
     counters: Sequence[Callable[[Question], Iterable[Evidence]]] = ()
     """Ways to count that basin, which race each other."""
+    variant_counter: Callable[[], Callable[[Question], int | None]] = _lacking
+    """For many like questions in turn: the size of each basin, or None if it is not quick."""
     bounders: Sequence[Callable[[Question], Iterable[Evidence]]] = ()
     """Ways to bound or estimate it, which begin if the count is slow."""
     covering: Callable[[Question], Iterable[Pattern]] = _lacking

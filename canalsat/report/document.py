@@ -42,7 +42,7 @@ from canalsat.views.words import MOST_NAMES, listing, plural, series
 
 _ANALYSIS_SHARE = 0.85
 """Of the time. The rest is for the figures."""
-_LONGEST_DRAWING = 20
+_IMPORT_SECONDS, _LONGEST_DRAWING = 1.5, 20
 _WARNINGS = 3
 
 
@@ -108,10 +108,12 @@ def compose(
         raise InputError(f"{path}: a report is an HTML file. End the name in .html.")
     if path:
         check_writable(path)
+    left = setting.budget.seconds_left
+    with reusing():
+        share = setting.budget.part(_ANALYSIS_SHARE, max(left - _IMPORT_SECONDS, left / 2))
+        found = study(setting, to, from_, share)
     # Figures are drawn in child processes, which then need not each import Matplotlib.
     import_module("canalsat.views.figures.parts.sheet")
-    with reusing():
-        found = study(setting, to, from_, setting.budget.part(_ANALYSIS_SHARE))
     words = model_words(network, source, options)
     sections = tuple(
         _section(found, key, words, setting.budget) for key in TOPICS if key in found.answers

@@ -48,6 +48,7 @@ class Series:
         pool.resumed += len(ends)
         rest = [piece for piece in pieces if piece.key not in ends]
         parts = [rest[first : first + self.size] for first in range(0, len(rest), self.size)]
+        pool.resumed += sum(len(p) - 1 for p in parts if journal and journal.get(self._task(p)))
         tasks = pool.run(list(map(self._task, parts)), f"batches of {self.nouns}")
         for part, task in zip(parts, tasks, strict=True):
             ends |= {piece.key: replace(task, value=None) for piece in part}

@@ -10,6 +10,7 @@ from hypothesis import Phase, given, settings, strategies as st
 
 import canalsat
 from canalsat.control import scan as module
+from canalsat.dynamics.core import tuning
 from canalsat.dynamics.synchronous.counting import basin_bdd, bounds
 
 
@@ -79,6 +80,12 @@ def test_csv_keeps_odd_names_as_text(cli, tmp_path):
     assert cli("scan", model, "--to", '"1"', "--csv", "--json").status == 2
 
 
+@pytest.fixture
+def none_is_quick(monkeypatch):
+    monkeypatch.setattr(tuning, "LEARNING_SECONDS", -1)
+
+
+@pytest.mark.usefixtures("none_is_quick")
 def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monkeypatch):
     true = module.count_basin
 
@@ -97,6 +104,7 @@ def test_a_mutant_out_of_budget_shows_bounds_and_has_no_rank(cli, library, monke
     assert [last[key] for key in ("rank", "share", "lower", "upper")] == [None, None, "1", "3"]
 
 
+@pytest.mark.usefixtures("none_is_quick")
 def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
     """The bounds come from processes beside the count, and must outlive the task's deadline."""
     true, cubes = basin_bdd.basin_bdd, bounds.converging_cubes
@@ -120,6 +128,7 @@ def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
     assert all(0 < low < Fraction(7, 16) < high < 1 for low, high in (m.bounds for m in bounded))
 
 
+@pytest.mark.usefixtures("none_is_quick")
 def test_a_crash_costs_one_mutant(cli, library, monkeypatch):
     true = module.count_basin
     monkeypatch.setattr(
@@ -165,3 +174,9 @@ def test_each_level_is_a_mutant(case, update, data):
             expected[node, level] = Fraction(len(basin), len(mutant.states(start)))
     found = canalsat.scan(case.network, text, from_=spell_box(start), update=update)
     assert {(m.node, m.state): m.share for m in found.mutants} == expected
+
+
+def test_mutants_counted_in_a_shared_order_are_as_if_counted_alone(monkeypatch):
+    shared = canalsat.scan("budding-yeast", "G1")
+    monkeypatch.setattr(tuning, "LEARNING_SECONDS", -1)
+    assert canalsat.scan("budding-yeast", "G1").mutants == shared.mutants

@@ -15,6 +15,7 @@ from canalsat.dynamics.core.reduction import feedback_core, stages
 from canalsat.dynamics.core.results import Attractor, Census, Fate, Wanted
 from canalsat.dynamics.core.system import System
 from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.variants import VariantCounter
 from canalsat.dynamics.synchronous.cycles import count_cycles, list_cycles
 from canalsat.dynamics.synchronous.from_start import count_cycles_from, followed, list_fixed_points
 from canalsat.engines import progress
@@ -150,7 +151,7 @@ def _largest_basins(system: System, found: Census, wanted: Wanted) -> Iterator[C
     whole = system.size({**wanted.start, **dict.fromkeys(inputs, 0)})
     left = dict.fromkeys(environments, whole)
     elsewhere = 0 if len(environments) * whole == system.size(wanted.start) else whole
-    counted: list[Attractor] = []
+    counted, quickly = list[Attractor](), VariantCounter()
     for done, attractor in enumerate(queue):
         setting = tuple(attractor.states[0][node] for node in inputs)
         if len(counted) == wanted.limit and left[setting] <= (counted[-1].basin or 0):
@@ -160,7 +161,7 @@ def _largest_basins(system: System, found: Census, wanted: Wanted) -> Iterator[C
         if wanted.fixed_points or not all_known or attractor is not environments[setting][-1]:
             start = {**wanted.start, **dict(zip(inputs, setting, strict=True))}
             question = Question(system, Goal(Expression.any_of(attractor.states)), start)
-            size = system.count(*basin_bdd(question), start)
+            size = quickly(question) or system.count(*basin_bdd(question), start)
         left[setting] -= size
         counted.append(replace(attractor, basin=size))
         counted = heapq.nlargest(wanted.limit, counted, key=lambda a: a.basin or 0)

@@ -6,6 +6,7 @@ from canalsat.dynamics.synchronous import evidence, phenotypes, reach, runs
 from canalsat.dynamics.synchronous.attractors import cycle_from, fate_of, survey
 from canalsat.dynamics.synchronous.counting import bounds, sampling
 from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd, exact_count
+from canalsat.dynamics.synchronous.counting.variants import VariantCounter
 from canalsat.dynamics.synchronous.covering import covering_mcs
 from canalsat.dynamics.synchronous.decider import SynchronousDecider
 from canalsat.dynamics.synchronous.hold_tester import SynchronousTester
@@ -29,6 +30,7 @@ UPDATE = Update(
     temporary_tester=TemporaryTester,
     basin=basin_bdd,
     counters=[exact_count] + [partial(exact_count, fixed_order=True)] * (not CAN_SIFT),
+    variant_counter=VariantCounter,
     bounders=[sampling.estimates, *(partial(in_background, job) for job in _BOUNDS)],
     covering=covering_mcs,
     target_states=target_states,

@@ -5,6 +5,8 @@ node: no transition relation and no second copy of the variables. The fixed poin
 the settled nodes already put in, and only then pulled back through the steps in which they settle.
 """
 
+from collections.abc import Sequence
+
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.goal import Question
 from canalsat.dynamics.core.reduction import Stage, stages
@@ -32,12 +34,20 @@ def if_few_unsettled(question: Question, max_nodes: float) -> tuple[Manager, Bdd
 
 
 def by_preimages(
-    question: Question, max_nodes: float, reorder: bool = True, staged: list[Stage] | None = None
+    question: Question,
+    max_nodes: float,
+    reorder: bool = True,
+    staged: list[Stage] | None = None,
+    order: Sequence[str] = (),
 ) -> tuple[Manager, Bdd] | None:
     """The basin of a set of states, or None as soon as a BDD has more than `max_nodes`."""
     system, target, within = question.upstream, question.goal.always, question.within
     *early, last = staged or stages(system, question.start)
-    manager = Manager(system.order, reorder=reorder, small=len(system) <= _FEW_NODES)
+    manager = Manager(
+        [*(n for n in order if n in system.rules), *system.order],
+        reorder=reorder,
+        small=len(system) <= _FEW_NODES,
+    )
     staying = manager.build(target.restrict(last.known))
     while not staying <= (basin := preimage(manager, last.rules, staying)):
         staying &= basin
