@@ -13,7 +13,7 @@ from typing import TypeVar
 from canalsat.batch.baseline import ALL, Fields, Section
 from canalsat.control.interventions.claim import judge
 from canalsat.dynamics.attractors import attractors
-from canalsat.dynamics.basin import basin
+from canalsat.dynamics.basin import basin, count_basin
 from canalsat.dynamics.core.counts import Evidence
 from canalsat.dynamics.naming import name_of, naming_patterns
 from canalsat.dynamics.query import Query
@@ -207,17 +207,6 @@ def reach_of(network: Network, claim: StoredClaim, budget: Budget) -> Reachabili
     )
 
 
-def _is_possible(query: Query, budget: Budget) -> tuple[bool | None, Resource | None]:
-    """Whether some completion can end in the target, which is often known long before a count."""
-    counters, bounders, known = query.dynamics.counters, query.dynamics.bounders, Evidence()
-    with Race([*map(query.job, counters)], budget, [*map(query.job, bounders)]) as race:
-        for evidence in race:
-            known |= evidence
-            if known.converging or known.failing >= query.space:
-                return known.converging > 0, None
-    return None, race.stopped
-
-
 def claim_facts(network: Network, claim: StoredClaim, budget: Budget) -> Iterator[Section]:
     """The true values of what a claim states, and whether it holds."""
     network = apply_holds(network, claim.hold)
@@ -254,8 +243,8 @@ def claim_facts(network: Network, claim: StoredClaim, budget: Budget) -> Iterato
     if claim.possible is not None:
         update_for(update, "basin", "counters")
         query = Query.of(network.coded, claim.to, claim.from_, claim.within, update)
-        found["possible"], short = _is_possible(replace(query, possible=True), budget)
-        stopped = stopped or short
+        can = count_basin(replace(query, possible=True), budget, until_any=True)
+        found["possible"], stopped = None if can.stopped else can.lower > 0, stopped or can.stopped
         yield judged()
     if claim.basin is not None:
         size = ask(basin)

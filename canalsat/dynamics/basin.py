@@ -85,13 +85,13 @@ def _case(query: Query, count: int) -> Case:
     return claim, query.dynamics.basin_evidence(query.question, count)
 
 
-def count_basin(query: Query, budget: Budget) -> Basin:
+def count_basin(query: Query, budget: Budget, until_any: bool = False) -> Basin:
     counters, bounders = query.dynamics.counters, query.dynamics.bounders
     known, space = Evidence(), query.space
     with Race([*map(query.job, counters)], budget, [*map(query.job, bounders)]) as race:
         for evidence in race:
             known |= evidence
-            if known.converging + known.failing >= space:
+            if known.converging + known.failing >= space or (until_any and known.converging):
                 break
     if known.converging + known.failing > space:
         raise InternalError("the bounds of a basin contradict each other")

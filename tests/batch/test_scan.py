@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from fractions import Fraction
 
+import pytest
 from brute import Case, cases, patterns, targets
 from brute_levels import boxes, level_cases, level_targets, spell as spell_box
 from hypothesis import Phase, given, settings, strategies as st
