@@ -14,7 +14,6 @@ from canalsat.batch.baseline import ALL, Fields, Section
 from canalsat.control.interventions.claim import judge
 from canalsat.dynamics.attractors import attractors
 from canalsat.dynamics.basin import basin, count_basin
-from canalsat.dynamics.core.counts import Evidence
 from canalsat.dynamics.naming import name_of, naming_patterns
 from canalsat.dynamics.query import Query
 from canalsat.dynamics.reach import Reachability, reach
@@ -24,11 +23,10 @@ from canalsat.engines.bdd import automaton
 from canalsat.engines.budget import Budget
 from canalsat.engines.diagram import Diagram
 from canalsat.engines.options import limits
-from canalsat.engines.racing import Race
 from canalsat.micro.canalization import first_stop, survey
 from canalsat.micro.measures import Bounds
 from canalsat.network.edits import apply_holds
-from canalsat.network.errors import Resource, raise_if
+from canalsat.network.errors import raise_if
 from canalsat.network.expression import Expression, conjunction
 from canalsat.network.model import Network, Pattern, StoredClaim
 from canalsat.network.numbers import digits

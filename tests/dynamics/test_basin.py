@@ -56,9 +56,14 @@ def test_both_methods_find_the_very_states(max_cubes, data, case, within, from_n
     # some exclusions for the solver to refute.
     small = {"SMALL_FRONTIER_NODES": 0, "SIMPLIFY_GROWTH": 0, "FRONTIER_SAMPLES": 4}
     with patch.multiple(tuning, SEPARATOR_CUBES=max_cubes, **small):
-        found = frontier.by_gates(question, separation.separate(question))
+        steps = separation.decisive_steps(question, 500)
+        found = frontier.by_gates(question, separation.separate(question, steps))
         assert members(case, found, start) == expected
         del found
+        with patch.multiple(tuning, PRUNING_SAMPLES=4096, PRUNED_NODES=(1, 1000)):
+            lower, upper, *last = pruning.pruned_bounds(question)
+        assert lower.converging <= len(expected) <= question.space - upper.failing
+        assert last[0].converging <= len(expected) <= question.space - last[1].failing
 
 
 def draw_query(data, case, within):

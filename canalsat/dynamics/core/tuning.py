@@ -47,6 +47,8 @@ SEPARATOR_CUBES = 30
 """A step that takes more cubes to tell the fates apart is too early to start the BDD from."""
 FRONTIER_SAMPLES = 2**13
 """So many trajectories leave SAT few false exclusions to refute."""
+PRUNING_SAMPLES, PRUNED_NODES = 2**16, (1000, 4000, 16_000)
+"""A first pair of bounds comes in seconds, and the last keeps about all that the samples visit."""
 SMALL_FRONTIER_NODES, SIMPLIFY_GROWTH = 100, 2
 """Simplifying pays once the BDD has grown so much since the last time, and is no longer small."""
 SIFT_GROWTH, SIFT_UP_TO_NODES, UNSIFTED_LAST_GATES = 1.5, 400_000, 10

@@ -11,16 +11,14 @@ from operator import or_
 
 from canalsat.dynamics.core.causes import Causes
 from canalsat.dynamics.core.chance import Chance
-from canalsat.dynamics.core.goal import Question
 from canalsat.dynamics.core.results import Attractor, Markers, Partition, Profile
 from canalsat.dynamics.core.system import System
-from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
+from canalsat.dynamics.synchronous.counting.basin_bdd import RelatedBasins
 from canalsat.dynamics.synchronous.counting.splitting import Splitter
 from canalsat.dynamics.synchronous.from_start import Followed, followed
 from canalsat.engines import progress
-from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.bdd import Bdd, Manager, automaton
 from canalsat.network.expression import Expression
-from canalsat.network.goal import Goal
 from canalsat.network.model import Pattern
 
 _RUNS, _LONGEST_RUN = 40, 2000
@@ -35,14 +33,16 @@ def partitions(
         yield _of_runs(manager, runs, markers)
         return
 
-    def whole(target: Expression, start: Pattern) -> Bdd:
-        return manager.adopt(*basin_bdd(Question(system, Goal(target), start)))
-
-    basin_of = Splitter(manager, system) if splitting else whole
+    targets = [Expression.any_of([code]) for codes in markers.values() for code in codes]
+    found: Iterator[Bdd] = map(RelatedBasins(manager, system, start), targets)
+    if splitting:
+        found = iter(
+            Splitter(manager).basins(System(rules=system.rules), [*map(automaton, targets)], start)
+        )
     parts: list[tuple[Profile, Bdd]] = [({}, manager.true)]
     for done, (marker, codes) in enumerate(markers.items()):
         progress.report(done=done, total=len(markers))
-        basins = [basin_of(Expression.any_of([code]), start) for code in codes]
+        basins = [next(found) for _ in codes]
         ends = [*enumerate(basins), (None, ~reduce(or_, basins))]
         parts = [
             ({**shown, marker: state}, both)

@@ -13,11 +13,12 @@ from canalsat.dynamics.synchronous.hold_tester import SynchronousTester
 from canalsat.dynamics.synchronous.recurrence import target_states
 from canalsat.dynamics.synchronous.showings import showings
 from canalsat.dynamics.synchronous.temporary_holds import TemporaryTester
+from canalsat.dynamics.synchronous.counting.pruning import pruned_bounds
 from canalsat.dynamics.update import Update
 from canalsat.engines.bdd import CAN_SIFT
 from canalsat.engines.racing import in_background
 
-_BOUNDS = bounds.lower_bounds, bounds.upper_bounds, bounds.rival_bounds
+_BOUNDS = bounds.lower_bounds, bounds.upper_bounds, bounds.rival_bounds, pruned_bounds
 
 UPDATE = Update(
     has_trajectories=True,

@@ -3,8 +3,6 @@
 The union of proved minimal configurations is a lower bound. The same search gives states that
 provably end elsewhere, and so an upper bound. It is aimed once at everything outside the target,
 and once at just the attractors that random states reach, since either can be the far better one.
-
-Cutting rarely visited nodes out of the pull-back's BDD gave weaker bounds in the same time.
 """
 
 import random

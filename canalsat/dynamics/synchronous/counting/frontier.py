@@ -9,8 +9,10 @@ Symbolic simulation forwards, and model counting of the unrolled clauses, both l
 """
 
 import random
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.goal import Question
@@ -50,30 +52,36 @@ class UnrolledGates:
         self.separator, rules = separator, question.upstream.rules
         self.unrolling = Unrolling(rules, question.start)
         self.gates: dict[str, _TimedRule] = {}
-        everywhere = (1 << tuning.FRONTIER_SAMPLES) - 1
-        self.samples = {TRUE: everywhere, FALSE: 0}
         self.name: dict[int, str] = {}
         """The BDD variable of each SAT variable: at step 0, the name of its node."""
-        source = random.Random(0)
         nodes = tuple(rules)
         for step in range(separator.steps.stop):
             for node, x in zip(nodes, self.unrolling.literals(nodes, step), strict=True):
-                if x in self.samples:
+                if abs(x) == TRUE or abs(x) in self.name:
                     continue
                 self.name[abs(x)] = f"\0{abs(x)}" if step else node
                 if step:
                     inputs = self.unrolling.literals(rules[node].inputs, step - 1)
                     named = dict(zip(rules[node].inputs, inputs, strict=True))
                     self.gates[self.name[abs(x)]] = _TimedRule(step, x < 0, rules[node], named)
-                    values = [self.samples[literal] for literal in inputs]
-                    bits = rules[node].fold(values, choose, 0, everywhere)
-                else:
-                    bits = _mixed_bits(source)
-                self.samples[x], self.samples[-x] = bits, bits ^ everywhere
         self.variable = {name: variable for variable, name in self.name.items()}
+        self.samples = self.sampled(tuning.FRONTIER_SAMPLES, partial(_mixed_bits, random.Random(0)))
         self._next_sample = 1 << tuning.FRONTIER_SAMPLES
         self._excluded: dict[Literal, set[Literal]] = defaultdict(set)
         self._compared: dict[Literal, set[Literal]] = defaultdict(set)
+
+    def sampled(self, count: int, first: Callable[[], int]) -> dict[Literal, int]:
+        """Each literal on so many trajectories, with a row of `first` for each initial state."""
+        everywhere = (1 << count) - 1
+        rows = {TRUE: everywhere, FALSE: 0}
+        for x, name in self.name.items():
+            if gate := self.gates.get(name):
+                values = [rows[literal] for literal in gate.inputs.values()]
+                bits = gate.rule.fold(values, choose, 0, everywhere) ^ everywhere * gate.negated
+            else:
+                bits = first()
+            rows[x], rows[-x] = bits, bits ^ everywhere
+        return rows
 
     def excluded_by(self, literal: Literal, others: set[Literal]) -> set[Literal]:
         """Those of `others` that are true on no trajectory where `literal` is."""
@@ -119,8 +127,8 @@ class Frontier:
             self.states &= self.manager.build(condition, values)
         self._sift()
 
-    def pull_back(self) -> None:
-        """Replace gates by their rules until only the nodes of step 0 are left."""
+    def pulled_back(self) -> Iterator[None]:
+        """Replace gates by their rules until only step 0 is left. It pauses after simplifying."""
         simplified = max(len(self.states), tuning.SMALL_FRONTIER_NODES)
         while name := self._next_gate():
             gate = self._circuit.gates[name]
@@ -132,6 +140,7 @@ class Frontier:
                 progress.report(f"BDD: back at step {gate.step}, {len(self.states):,} nodes")
                 checkpoint()
                 self._simplify()
+                yield
                 if self._sifting_pays(gate.step):
                     self._sift()
                 simplified = max(len(self.states), tuning.SMALL_FRONTIER_NODES)
@@ -197,5 +206,5 @@ class Frontier:
 def by_gates(question: Question, separator: Separator) -> tuple[Manager, Bdd]:
     """The completions of the start whose trajectories meet the separator."""
     frontier = Frontier(UnrolledGates(question, separator))
-    frontier.pull_back()
+    deque(frontier.pulled_back(), 0)
     return frontier.manager, frontier.states

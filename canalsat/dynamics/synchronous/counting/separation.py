@@ -31,15 +31,9 @@ class Separator:
         return unrolling.formula.all(unrolling.holds(self.condition, t) for t in self.steps)
 
 
-def separate(question: Question) -> Separator | None:
-    """The earliest short separator for the completions of the start.
-
-    None where trajectories are so long that unrolling them is the wrong tool.
-    """
+def separate(question: Question, steps: range) -> Separator:
+    """The earliest short separator for the completions of the start, from the decisive steps."""
     rules, within = question.upstream.rules, question.within
-    steps = decisive_steps(question, tuning.UNROLLED_STEPS)
-    if steps is None:
-        return None
     if within is not None:
         steps = range(min(within, steps.start), steps.stop)
     separator = Separator(question.goal.always, steps)
@@ -68,13 +62,15 @@ def _earlier_step(separator: Separator, too_early: int | None) -> int | None:
     return reached // 2 if tiny else reached * 3 // 4
 
 
-def decisive_steps(question: Question, most: float) -> range | None:
+def decisive_steps(
+    question: Question, most: float, unrolling: Unrolling | None = None
+) -> range | None:
     """Steps such that a state converges just if it is in the target at all of them, below `most`.
 
     They are, once moving them one step later changes the answer for no state: by induction no
     later move does either.
     """
-    unrolling, target = Unrolling(question.upstream.rules), question.goal.always
+    unrolling, target = unrolling or Unrolling(question.upstream.rules), question.goal.always
     first, length = 0, 1
     while first + length <= most:
         progress.report(f"SAT: checking that every state's fate is sealed by step {first}")
