@@ -8,9 +8,7 @@ from typing import TypeVar, cast
 
 from canalsat.certificates.writing import Place, destination
 from canalsat.dynamics.core.goal import Question
-from canalsat.dynamics.core.results import (
-    Fate,
-)
+from canalsat.dynamics.core.results import Fate
 from canalsat.dynamics.core.system import System
 from canalsat.dynamics.naming import Namer
 from canalsat.dynamics.update import Update, update_for, update_named

@@ -20,12 +20,17 @@ def table_of(rows: Sequence[int], count: int) -> "NDArray[np.uint8]":
     return _transposed(lines, size)[:count].copy()
 
 
-def flags_of(row: int, count: int) -> "NDArray[np.bool_]":
-    """A row as an array, with an element for each lane."""
+def flags_by_row(rows: Sequence[int], count: int) -> "NDArray[np.uint8]":
+    """A byte for each lane of each row."""
     import numpy as np
 
-    packed = np.frombuffer(row.to_bytes((count + 7) // 8, "little"), np.uint8)
-    return np.unpackbits(packed, count=count, bitorder="little").view(bool)
+    size = (count + 7) // 8
+    data = np.frombuffer(b"".join(row.to_bytes(size, "little") for row in rows), np.uint8)
+    return np.unpackbits(data.reshape(len(rows), size), axis=1, count=count, bitorder="little")
+
+
+def flags_of(row: int, count: int) -> "NDArray[np.bool_]":
+    return flags_by_row([row], count).reshape(count).view(bool)
 
 
 def row_of(flags: "NDArray[np.bool_ | np.uint8]") -> int:

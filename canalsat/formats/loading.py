@@ -88,8 +88,7 @@ def locate(model: str | PathLike[str]) -> Path:
 def pattern_file_of(path: Path) -> Path | None:
     """`m.bnet.toml` or else `m.toml`. The first is for models that share a stem and no more."""
     path = path if path.name not in ("", "..") else path.resolve()
-    names = [f"{path.name}.toml", f"{path.stem}.toml"]
-    beside = (path.parent / name for name in names)
+    beside = (path.parent / f"{stem}.toml" for stem in (path.name, path.stem))
     return next((file for file in beside if os.path.isfile(file)), None)
 
 

@@ -35,17 +35,12 @@ class Trajectory:
         return step
 
 
-class Simulator:
-    """Runs the synchronous dynamics of `updates`, which must cover every node that they read."""
+class Packing:
+    """Full states of some nodes, as integers."""
 
-    def __init__(self, updates: Mapping[str, Expression]) -> None:
-        self.nodes = tuple(updates)
+    def __init__(self, nodes: Iterable[str]) -> None:
+        self.nodes = tuple(nodes)
         self._bit = {node: bit for bit, node in enumerate(self.nodes)}
-        self._rules = [
-            (1 << self._bit[node], self.mask(rule.inputs), self.predicate(rule))
-            for node, rule in updates.items()
-        ]
-        self._successors: dict[State, State] = {}
 
     def mask(self, nodes: Iterable[str]) -> State:
         """The state in which just these nodes are on."""
@@ -57,6 +52,18 @@ class Simulator:
 
     def unpack(self, state: State) -> dict[str, int]:
         return {node: state >> bit & 1 for node, bit in self._bit.items()}
+
+
+class Simulator(Packing):
+    """Runs the synchronous dynamics of `updates`, which must cover every node that they read."""
+
+    def __init__(self, updates: Mapping[str, Expression]) -> None:
+        super().__init__(updates)
+        self._rules = [
+            (1 << self._bit[node], self.mask(rule.inputs), self.predicate(rule))
+            for node, rule in updates.items()
+        ]
+        self._successors: dict[State, State] = {}
 
     def predicate(self, expression: Expression) -> Callable[[State], int]:
         """The expression as a function of packed states."""

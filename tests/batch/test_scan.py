@@ -121,6 +121,7 @@ def test_bounds_reach_the_scan_from_a_count_that_never_ends(monkeypatch):
 
     monkeypatch.setattr(basin_bdd, "basin_bdd", stall)
     monkeypatch.setattr(bounds, "converging_cubes", first_then_stall)
+    monkeypatch.setattr(tuning, "PRUNED_NODES", ())
     monkeypatch.setattr("os.nice", lambda _: 0)
     rules = {"t": "a & b | c & d", **dict.fromkeys("abcds")}
     found = canalsat.scan(canalsat.from_rules(rules), "t=1", task_timeout=2, workers=2)

@@ -14,7 +14,7 @@ import canalsat
 from canalsat.dynamics.core import tuning
 from canalsat.dynamics.core.counts import Evidence
 from canalsat.dynamics.query import Query
-from canalsat.dynamics.synchronous.counting import bounds, frontier, separation
+from canalsat.dynamics.synchronous.counting import bounds, frontier, pruning, separation
 from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd
 from canalsat.dynamics.synchronous.counting.bounds import lower_bounds, rival_bounds, upper_bounds
 from canalsat.dynamics.synchronous.counting.preimages import by_preimages
@@ -140,6 +140,7 @@ def test_an_unfinished_count_gives_true_bounds_that_say_something(cli, monkeypat
 
     monkeypatch.setattr("canalsat.dynamics.synchronous.counting.basin_bdd.basin_bdd", starved)
     monkeypatch.setattr("canalsat.dynamics.synchronous.counting.sampling.LOOKS", (2**10,))
+    monkeypatch.setattr(tuning, "PRUNED_NODES", ())
     monkeypatch.setattr(bounds, "converging_cubes", first_few(bounds.converging_cubes))
     outcome = cli("basin", "budding-yeast", "--to", "G1", "--json")
     found = outcome.json

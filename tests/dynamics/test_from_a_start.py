@@ -74,7 +74,7 @@ def test_attractors(update, question, only_fixed):
     def check(limit, **thresholds):
         wanted = Wanted(limit, basins=True, fixed_points=only_fixed, start=bits)
         with patch.multiple(tuning, FIRST_TURN_SECONDS=5, **thresholds):
-            *early, found = _surveyed(update_named(update), System.of(network), wanted)
+            *early, found = _surveyed(update_named(update).attractors, System.of(network), wanted)
         assert found.complete
         assert all(census.count <= found.count for census in early)
         assert found.sizes == Counter(map(len, expected))

@@ -207,6 +207,6 @@ def test_splitting_on_inputs_agrees_with_brute_force(tries, question):
 
     with pytest.MonkeyPatch.context() as patch:
         if not tries:
-            patch.setattr(splitting, "_as_usual", too_hard)
+            patch.setattr(splitting.Splitter, "_as_usual", too_hard)
         *_, counted = count(Sorting(case.network.coded, tuple(markers), (), "synchronous"), 1)
     assert counts(counted.phenotypes) == tally(fates_of(case, markers, "synchronous"))

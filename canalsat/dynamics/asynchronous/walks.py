@@ -16,19 +16,18 @@ from canalsat.engines.lanes import Rows
 from canalsat.network.errors import InternalError
 from canalsat.network.expression import Expression
 from canalsat.network.model import Pattern
-from canalsat.network.simulator import State
+from canalsat.network.simulator import Packing, State
 
 _REMEMBERED_ROWS = 4096
 
 
-class Walker:
+class Walker(Packing):
     """Walks the packed states of `rules`, the same way in every run."""
 
     def __init__(self, rules: Rules) -> None:
-        self.nodes = tuple(rules)
+        super().__init__(rules)
         self.random = random.Random(0)
         self._rules = list(rules.values())
-        self._position = {node: position for position, node in enumerate(self.nodes)}
         self._tests: list[tuple[int, State, dict[State, State]]] = [
             (position, self.mask({node, *rule.inputs}), {})
             for position, (node, rule) in enumerate(rules.items())
@@ -37,17 +36,8 @@ class Walker:
         self._unaffected = [-1] * len(rules)
         for test, (node, rule) in zip(self._tests, rules.items(), strict=True):
             for name in {node, *rule.inputs}:
-                self._affected[self._position[name]].append(test)
-                self._unaffected[self._position[name]] &= ~(1 << test[0])
-
-    def mask(self, nodes: Iterable[str]) -> State:
-        return sum(1 << self._position[node] for node in nodes)
-
-    def pack(self, states: Pattern) -> State:
-        return sum(1 << bit for bit, node in enumerate(self.nodes) if states.get(node))
-
-    def unpack(self, state: State) -> dict[str, int]:
-        return {node: state >> bit & 1 for bit, node in enumerate(self.nodes)}
+                self._affected[self._bit[name]].append(test)
+                self._unaffected[self._bit[name]] &= ~(1 << test[0])
 
     def completion(self, pattern: Pattern) -> dict[str, int]:
         """A random state of these nodes that agrees with a pattern."""
@@ -58,7 +48,7 @@ class Walker:
         reference = function.root
         while reference > 1:
             test, off, on = function.branches[reference - 2]
-            reference = on if state >> self._position[function.inputs[test]] & 1 else off
+            reference = on if state >> self._bit[function.inputs[test]] & 1 else off
         return reference
 
     def _unstable(

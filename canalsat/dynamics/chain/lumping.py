@@ -19,6 +19,7 @@ from canalsat.dynamics.core.trap_spaces import (
     enclosing_lanes,
     percolated_lanes,
     settle_values,
+    span,
 )
 from canalsat.engines.bdd import SHARED_VARIABLES, shared_manager
 from canalsat.engines.diagram import Diagram
@@ -100,7 +101,9 @@ class Lumping:
         for node, rule in self._system.rules.items():
             for name, difference in zip(rule.inputs, self._differences[node], strict=True):
                 if lanes := unknown[name] & unknown[node]:
-                    found[name][node] = _possible(difference, spans, lanes) if difference else lanes
+                    found[name][node] = (
+                        span(difference, spans, 0, lanes)[1] if difference else lanes
+                    )
         return found
 
     def _spread(self, first: Masks, influences: Influences, join: Callable[..., int]) -> Masks:
@@ -112,15 +115,6 @@ class Lumping:
             return join(found[node], reduce(or_, read, 0))
 
         return settle_values(self._system, found, revised, self._reads, upstream_first=False)
-
-
-def _possible(function: Diagram, spans: Mapping[str, Span], lanes: int) -> int:
-    """Those of some lanes in which a function can be true."""
-    inputs = [spans[name] for name in function.inputs]
-    values = [0, lanes]
-    for test, off, on in function.branches:
-        values.append(inputs[test][0] & values[off] | inputs[test][1] & values[on])
-    return values[function.root]
 
 
 def _differences(rule: Diagram) -> list[Diagram | None]:

@@ -8,6 +8,7 @@ from canalsat.certificates.claims.counting import StateSet
 from canalsat.certificates.claims.moves import Enclosure
 from canalsat.engines import progress
 from canalsat.engines.bdd import Bdd, Manager
+from canalsat.engines.selections import implied
 from canalsat.network.expression import Expression
 
 _WORTH_SIFTING = 0.9
@@ -27,8 +28,7 @@ def sifted(manager: Manager, states: Bdd) -> StateSet:
 
 def enclosure(manager: Manager, states: Bdd) -> Json:
     """The states that all of a set's members share are listed, so a trap space needs no branch."""
-    literals = ({node: state} for node in manager.support(states) for state in (0, 1))
-    fixed = {n: s for each in literals if states <= manager.cube(each) for n, s in each.items()}
+    fixed = implied(manager.diagram(states))
     return Enclosure(fixed, sifted(manager, manager.restrict(states, fixed))).to_json()
 
 

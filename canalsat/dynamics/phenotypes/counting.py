@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from canalsat.dynamics.core.results import (
-    Partition,
-)
+from canalsat.dynamics.core.results import Partition
 from canalsat.dynamics.phenotypes.environments import Classes, Counts
 from canalsat.dynamics.phenotypes.question import Sorting
 from canalsat.dynamics.phenotypes.shares import Environment, Guarantee, Phenotype

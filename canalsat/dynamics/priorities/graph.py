@@ -79,11 +79,8 @@ class PriorityGraph(ABC):
     def basins(self, attractor: States) -> tuple[int, int]:
         """How many states of the origin can end nowhere else, and how many can end there."""
         possible = self.reaching(attractor)
-        if leaves_no_choice(self.moves.classes):
-            return (size := self.count(self.origin & possible)), size
-        return self.count(self.origin & ~self.reaching(~possible)), self.count(
-            self.origin & possible
-        )
+        certain = possible if leaves_no_choice(self.moves.classes) else ~self.reaching(~possible)
+        return self.count(self.origin & certain), self.count(self.origin & possible)
 
     def doomed(self, goal: Goal) -> States | None:
         """Some states whose attractors all miss a goal, or None if every attractor meets it."""

@@ -6,6 +6,7 @@ from canalsat.dynamics.synchronous import evidence, phenotypes, reach, runs
 from canalsat.dynamics.synchronous.attractors import cycle_from, fate_of, survey
 from canalsat.dynamics.synchronous.counting import bounds, sampling
 from canalsat.dynamics.synchronous.counting.basin_bdd import basin_bdd, exact_count
+from canalsat.dynamics.synchronous.counting.pruning import pruned_bounds
 from canalsat.dynamics.synchronous.counting.variants import VariantCounter
 from canalsat.dynamics.synchronous.covering import covering_mcs
 from canalsat.dynamics.synchronous.decider import SynchronousDecider
@@ -13,7 +14,6 @@ from canalsat.dynamics.synchronous.hold_tester import SynchronousTester
 from canalsat.dynamics.synchronous.recurrence import target_states
 from canalsat.dynamics.synchronous.showings import showings
 from canalsat.dynamics.synchronous.temporary_holds import TemporaryTester
-from canalsat.dynamics.synchronous.counting.pruning import pruned_bounds
 from canalsat.dynamics.update import Update
 from canalsat.engines.bdd import CAN_SIFT
 from canalsat.engines.racing import in_background

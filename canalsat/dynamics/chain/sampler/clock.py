@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from canalsat.dynamics.chain.sampler.runs import Attempt, Changes, Floats, Runs, unpacked
-from canalsat.engines.columns import flags_of, row_of
+from canalsat.dynamics.chain.sampler.runs import Attempt, Changes, Floats, Runs
+from canalsat.engines.columns import flags_by_row, flags_of, row_of
 
 
 class Course:
@@ -25,7 +25,7 @@ class Course:
         """Count the changes that some lanes are about to make. `marks` are the times as clocks."""
         for place, row in enumerate(self.rows):
             if flips := attempt.flips.get(row, 0) & lanes:
-                flipping, on = unpacked([flips, runs.rows[row]], runs.count).view(bool)
+                flipping, on = flags_by_row([flips, runs.rows[row]], runs.count).view(bool)
                 (which,) = flipping.nonzero()
                 signs = np.where(on[which], -1, 1)
                 np.add.at(self._changes[place], marks.searchsorted(clocks[which]), signs)
@@ -81,9 +81,9 @@ def time_averages(runs: Runs, changes: Changes, rows: Sequence[int], steps: int)
         attempt = runs.draw(changes, able)
         stays = 1 / runs.rates(attempt, 0)
         time += stays
-        time_on += unpacked([runs.rows[row] for row in rows], runs.count) * stays
+        time_on += flags_by_row([runs.rows[row] for row in rows], runs.count) * stays
         runs.apply(attempt)
         able = attempt.able
     moving = flags_of(able, runs.count) & (time > 0)
-    at_rest = unpacked([runs.rows[row] for row in rows], runs.count).astype(float)
+    at_rest = flags_by_row([runs.rows[row] for row in rows], runs.count).astype(float)
     return np.asarray(np.divide(time_on, time, out=at_rest, where=moving))

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from canalsat.dynamics.chain.process import Process
 from canalsat.dynamics.chain.sampler.lottery import Lottery, biased_coins
-from canalsat.engines.columns import columns, row_of, rows_of
+from canalsat.engines.columns import columns, flags_by_row, row_of, rows_of
 from canalsat.engines.lanes import Rows
 from canalsat.network.expression import Expression, conjunction
 from canalsat.network.model import Pattern
@@ -153,7 +153,7 @@ class Runs:
                 weights.append(2.0 ** max(-_WIDEST_POWER, min(place + power, _WIDEST_POWER)))
                 rows.append(digit & attempt.drawn)
         rows.append(self.ones ^ attempt.drawn)
-        digits, total = unpacked(rows, self.count), None
+        digits, total = flags_by_row(rows, self.count), None
         for first in range(0, len(rows), 8):
             byte, own = digits[first], weights[first : first + 8]
             for shift, digit in enumerate(digits[first + 1 : first + 8], 1):
@@ -180,10 +180,3 @@ class Runs:
 
 def union(rows: Iterable[int]) -> int:
     return reduce(or_, rows, 0)
-
-
-def unpacked(rows: Sequence[int], count: int) -> NDArray[np.uint8]:
-    """A byte for each lane of each row."""
-    size = (count + 7) // 8
-    data = np.frombuffer(b"".join(row.to_bytes(size, "little") for row in rows), np.uint8)
-    return np.unpackbits(data.reshape(len(rows), size), axis=1, count=count, bitorder="little")
