@@ -215,7 +215,7 @@ def _those_quick(query: Query, mutants: list[Mutant], pool: Pool, seconds: float
     """The mutants, with the counts that come quickly once the unmutated network has led the way."""
     job, budget = (
         partial(_led, query, mutants[0]),
-        pool.budget.part(_LEADING_SHARE, min(seconds, 1)),
+        pool.budget.part(_LEADING_SHARE, seconds),
     )
     counter, _ = run(job, budget, None)
     if counter is None:

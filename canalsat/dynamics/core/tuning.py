@@ -39,9 +39,9 @@ FEW_UNSETTLED_NODES, SMALL_BASIN_NODES = 32, 1500
 """Plain preimages win where so few nodes stay unsettled, for as long as the BDD is this small."""
 UNROLLED_STEPS = 500
 """Fates that stay open for longer are left to preimages, whose cost does not grow with time."""
-TELLING_NODES, LEARNING_SECONDS = 500, 0.4
+TELLING_NODES, LEARNING_SECONDS = 500, 1.5
 """The order of a smaller basin says too little for its variants, and a slower one is too dear."""
-VARIANT_NODES, VARIANT_SECONDS, VARIANTS_FOR_A_MISS = 300_000, 2.0, 4
+VARIANT_NODES, VARIANT_SECONDS, VARIANTS_FOR_A_MISS = 300_000, 5.0, 4
 """Past either limit a count from nothing is quicker, and so many quick counts pay for a miss."""
 SEPARATOR_CUBES = 30
 """A step that takes more cubes to tell the fates apart is too early to start the BDD from."""
