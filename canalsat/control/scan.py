@@ -213,11 +213,8 @@ def _task(query: Query, mutant: Mutant, subject: str, seconds: float) -> Task:
 
 def _those_quick(query: Query, mutants: list[Mutant], pool: Pool, seconds: float) -> list[Mutant]:
     """The mutants, with the counts that come quickly once the unmutated network has led the way."""
-    job, budget = (
-        partial(_led, query, mutants[0]),
-        pool.budget.part(_LEADING_SHARE, seconds),
-    )
-    counter, _ = run(job, budget, None)
+    budget = pool.budget.part(_LEADING_SHARE, seconds)
+    counter, _ = run(partial(_led, query, mutants[0]), budget, None)
     if counter is None:
         return mutants
     size = math.ceil(len(mutants) / (pool.width * _BATCHES_PER_WORKER))

@@ -74,11 +74,8 @@ class Problem:
         goes for the long run from all states, and not for what happens on the way.
         """
         question, system = self.question, self.question.system
-        watched, merging = (
-            set(question.goal.inputs),
-            not (question.start or self.lasting or self.block),
-        )
-        coded = set(system.valid.inputs)
+        watched, coded = set(question.goal.inputs), set(system.valid.inputs)
+        merging = not (question.start or self.lasting or self.block)
 
         def relayed(node: str, state: int) -> list[tuple[str, int]]:
             readers = set(system.readers[node]) - {node}

@@ -123,12 +123,12 @@ class Examiner:
         return [self._problem.holds(choice) for choice in choices]
 
     def _without(self, choices: list[Choice], failures: Failures) -> list[Choice]:
+        left = [choice for place, choice in enumerate(choices) if place not in failures]
         if self._round.last and self._round.size:
-            return [choice for place, choice in enumerate(choices) if place not in failures]
+            return left
         for place, state in failures.items():
             if not self._proposals.against(choices[place]):
                 self._learn(choices[place], state())
-        left = (choice for place, choice in enumerate(choices) if place not in failures)
         return [choice for choice in left if not self._proposals.against(choice)]
 
     def _learn(self, choice: Choice, state: Pattern) -> None:

@@ -70,11 +70,11 @@ class RelatedBasins:
         if found := if_few_unsettled(question, tuning.SMALL_BASIN_NODES):
             return self._manager.adopt(*found)
         if not (steps := decisive_steps(question, tuning.UNROLLED_STEPS, self._unrolling)):
-            return self._manager.adopt(*_staying(question, False))
-        formula, staying = (
-            self._unrolling.formula,
-            Separator(target, steps).literal(self._unrolling),
-        )
+            found = by_preimages(question, math.inf)
+            assert found
+            return self._manager.adopt(*found)
+        formula = self._unrolling.formula
+        staying = Separator(target, steps).literal(self._unrolling)
         for other, basin in self._known:
             checkpoint()
             if not formula.solve([staying, -other]) and not formula.solve([-staying, other]):

@@ -24,10 +24,8 @@ def pruned_bounds(question: Question) -> Iterator[Evidence]:
     question = question.toward(target_states(question), question.within)
     if not (steps := decisive_steps(question, tuning.UNROLLED_STEPS)):
         return
-    circuit, source = (
-        UnrolledGates(question, separate(question, steps)),
-        random.Random(question.seed),
-    )
+    circuit = UnrolledGates(question, separate(question, steps))
+    source = random.Random(question.seed)
     rows = circuit.sampled(
         tuning.PRUNING_SAMPLES, partial(source.getrandbits, tuning.PRUNING_SAMPLES)
     )
